@@ -1,0 +1,43 @@
+"""Log output: JSON lines, or coloured text on a terminal."""
+
+import logging
+import re
+import sys
+
+import structlog
+from structlog.typing import EventDict, Processor, WrappedLogger
+
+_SUPI = re.compile(r"\b(imsi|nai|gci|gli)-[^\s\"',;/]+")
+
+
+def _mask_supis(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
+    return {
+        name: _SUPI.sub(r"\1-***", value) if isinstance(value, str) else value
+        for name, value in event.items()
+    }
+
+
+def configure(level: int = logging.INFO) -> None:
+    renderer: Processor = (
+        # Quoted values keep a peer's newlines and escape codes from passing as our own.
+        structlog.dev.ConsoleRenderer(repr_native_str=True)
+        if sys.stderr.isatty()
+        else structlog.processors.JSONRenderer()
+    )
+    processors: list[Processor] = [
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso"),
+        structlog.processors.format_exc_info,
+        _mask_supis,
+    ]
+    structlog.configure(
+        processors=[*processors, renderer],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+    libraries = logging.StreamHandler()
+    libraries.setFormatter(
+        structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=processors)
+    )
+    # Never below WARNING: authlib writes whole tokens to its debug log.
+    logging.basicConfig(handlers=[libraries], level=logging.WARNING, force=True)

@@ -1,0 +1,1 @@
+"""HTTP servers and their sockets, with no knowledge of what they serve."""

@@ -1,0 +1,108 @@
+"""Serving an aiohttp application whose every error is a problem detail."""
+
+import asyncio
+import logging
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+import orjson
+import structlog
+from aiohttp import hdrs, web
+from aiohttp.http import HttpProcessingError
+from aiohttp.typedefs import Handler
+
+from nef_gateway.net.sockets import BACKLOG
+from nef_gateway.spec import problem
+from nef_gateway.spec.problem import Problem
+
+BODY_TIMEOUT = 10
+_DRAIN_TIMEOUT = 15
+
+log = structlog.get_logger()
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    # aiohttp quotes the line it could not parse, and that may be an Authorization header.
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))
+
+
+_server_log = logging.getLogger(__name__)
+_server_log.addFilter(_is_our_fault)
+
+
+@asynccontextmanager
+async def serve(app: web.Application, sock: socket.socket) -> AsyncIterator[None]:
+    runner = web.AppRunner(
+        app,
+        access_log=None,
+        logger=_server_log,
+        auto_decompress=False,
+        shutdown_timeout=_DRAIN_TIMEOUT,
+    )
+    await runner.setup()
+    try:
+        await web.SockSite(runner, sock, backlog=BACKLOG).start()
+        yield
+    finally:
+        await runner.cleanup()
+
+
+@web.middleware
+async def problems(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except Problem as raised:
+        refusal = raised
+    except web.HTTPMethodNotAllowed as raised:
+        refusal = problem.wrong_method(list(raised.allowed_methods))
+    except (web.HTTPNotFound, web.HTTPForbidden):  # the second is a static folder's listing
+        refusal = problem.no_such_path()
+    except Exception:
+        log.exception("request failed", method=request.method, path=request.path)
+        refusal = problem.system_failure()
+    return web.Response(
+        status=refusal.status,
+        body=refusal.encode(),
+        content_type=problem.MEDIA_TYPE,
+        headers=refusal.headers,
+    )
+
+
+async def read_body(request: web.Request, media_type: str, limit: int) -> bytes:
+    encoding = request.headers.get(hdrs.CONTENT_ENCODING, "identity")
+    if request.content_type != media_type or encoding.lower() != "identity":
+        raise problem.wrong_media_type(media_type)
+    if (request.content_length or 0) > limit:
+        raise problem.too_large(limit)
+    body = bytearray()
+    try:
+        async with asyncio.timeout(BODY_TIMEOUT):
+            while chunk := await request.content.readany():
+                body += chunk
+                if len(body) > limit:
+                    raise problem.too_large(limit)
+    except TimeoutError:
+        raise problem.too_slow(BODY_TIMEOUT) from None
+    except (ConnectionError, HttpProcessingError, web.RequestPayloadError):
+        raise problem.malformed("The body broke off, or its chunks are malformed.") from None
+    return bytes(body)
+
+
+def json_response(body: Any, status: int = 200, headers: Any = None) -> web.Response:
+    return web.Response(
+        status=status, body=orjson.dumps(body), content_type="application/json", headers=headers
+    )
+
+
+def bearer_token(request: web.Request) -> str:
+    scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
+    if scheme.lower() != "bearer" or not token.strip():
+        raise Problem(
+            401,
+            "TOKEN_MISSING",
+            "Send a token in the header Authorization: Bearer <token>.",
+            headers={hdrs.WWW_AUTHENTICATE: 'Bearer realm="nef-gateway"'},
+        )
+    return token.strip()

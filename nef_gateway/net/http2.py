@@ -1,0 +1,164 @@
+"""A small JSON server for the service-based interface, which needs HTTP/2. aiohttp has none."""
+
+import asyncio
+import re
+import socket
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qsl, unquote
+
+import orjson
+import structlog
+from granian._granian import SocketHolder
+from granian.constants import Interfaces
+from granian.server.embed import Server
+
+from nef_gateway.net.sockets import BACKLOG
+from nef_gateway.spec import Json, jsontext, problem
+from nef_gateway.spec.problem import Problem
+
+MAX_BODY = 16 * 1024 * 1024
+_BODY_TIMEOUT = 10
+_STOP_TIMEOUT = 1
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    path: str  # still percent-encoded, so that an encoded slash stays inside its segment
+    query: Mapping[str, str]
+    headers: Mapping[str, str]
+    body: bytes
+    http_version: str
+
+    def json(self) -> Json:
+        if self.headers.get("content-type", "").split(";")[0].strip().lower() != "application/json":
+            raise problem.wrong_media_type("application/json")
+        return jsontext.parse_body(self.body)
+
+
+@dataclass(frozen=True)
+class Response:
+    status: int
+    body: bytes = b""
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def json(cls, body: Any, status: int = 200, **headers: str) -> "Response":
+        return cls(status, orjson.dumps(body), {"content-type": "application/json", **headers})
+
+    @classmethod
+    def refusal(cls, raised: Problem) -> "Response":
+        headers = {"content-type": problem.MEDIA_TYPE, **raised.headers}
+        return cls(raised.status, raised.encode(), headers)
+
+
+Handler = Callable[[Request], Awaitable[Response]]
+Endpoint = Callable[..., Awaitable[Response]]
+
+
+class Router:
+    """Routes such as "GET /things/{id}". An endpoint gets the request and the decoded segments."""
+
+    def __init__(self, routes: Mapping[str, Endpoint]) -> None:
+        self._routes: dict[re.Pattern[str], dict[str, Endpoint]] = {}
+        for route, endpoint in routes.items():
+            method, template = route.split()
+            pattern = re.compile(re.sub(r"\{\w+\}", "([^/]+)", template))
+            self._routes.setdefault(pattern, {})[method] = endpoint
+
+    async def __call__(self, request: Request) -> Response:
+        try:
+            for pattern, endpoints in self._routes.items():
+                if match := pattern.fullmatch(request.path):
+                    if request.method not in endpoints:
+                        raise problem.wrong_method(list(endpoints))
+                    return await endpoints[request.method](request, *map(unquote, match.groups()))
+            raise problem.no_such_path()
+        except Problem as raised:
+            return Response.refusal(raised)
+
+
+@asynccontextmanager
+async def serve(
+    handler: Handler, sock: socket.socket, max_body: int = MAX_BODY
+) -> AsyncIterator[None]:
+    """Serve HTTP/2 with prior knowledge and HTTP/1.1, on the running loop."""
+    app = _Asgi(handler, max_body)
+    server = _Granian(app, sock)
+    serving = asyncio.create_task(server.serve())
+    try:
+        yield
+    finally:
+        # Granian waits for every peer to hang up, which a silent one never does.
+        server.stop()
+        await asyncio.wait([serving], timeout=_STOP_TIMEOUT)
+        serving.cancel()
+        await asyncio.wait([serving])
+
+
+class _Granian(Server):
+    """Serves a socket of ours: granian's own would share a busy port without a word."""
+
+    def __init__(self, app: "_Asgi", sock: socket.socket) -> None:
+        super().__init__(
+            app, interface=Interfaces.ASGINL, websockets=False, backlog=BACKLOG, log_enabled=False
+        )
+        self._socket = sock
+
+    def _init_shared_socket(self) -> None:
+        holder: Any = SocketHolder
+        backlog = (BACKLOG,) if sys.platform == "linux" else ()
+        self._ssp, self._shd = None, holder(self._socket.detach(), False, *backlog)
+
+
+class _Asgi:
+    def __init__(self, handler: Handler, max_body: int) -> None:
+        self._handler = handler
+        self._max_body = max_body
+
+    async def __call__(
+        self,
+        scope: Json,
+        receive: Callable[[], Awaitable[Json]],
+        send: Callable[[Json], Awaitable[None]],
+    ) -> None:
+        try:
+            request = Request(
+                method=scope["method"],
+                path=scope["raw_path"].decode(errors="replace"),
+                query=dict(parse_qsl(scope["query_string"].decode(errors="replace"))),
+                headers={k.decode("latin-1"): v.decode("latin-1") for k, v in scope["headers"]},
+                body=await self._read(receive),
+                http_version=scope["http_version"],
+            )
+            response = await self._handler(request)
+        except Problem as raised:
+            response = Response.refusal(raised)
+        except Exception:
+            log.exception("request failed")  # not its path, which may hold a callback's secret
+            response = Response.refusal(problem.system_failure())
+        headers = [(k.lower().encode(), v.encode()) for k, v in response.headers.items()]
+        await send({"type": "http.response.start", "status": response.status, "headers": headers})
+        await send({"type": "http.response.body", "body": response.body})
+
+    async def _read(self, receive: Callable[[], Awaitable[Json]]) -> bytes:
+        body = bytearray()
+        try:
+            async with asyncio.timeout(_BODY_TIMEOUT):
+                while True:
+                    message = await receive()
+                    if message["type"] != "http.request":
+                        raise problem.malformed("The body broke off.")
+                    body += message["body"]
+                    if len(body) > self._max_body:
+                        raise problem.too_large(self._max_body)
+                    if not message.get("more_body"):
+                        return bytes(body)
+        except TimeoutError:
+            raise problem.too_slow(_BODY_TIMEOUT) from None

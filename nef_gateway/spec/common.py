@@ -1,0 +1,95 @@
+"""Common data types (TS 29.571 and TS 29.122)."""
+
+from collections.abc import Iterator
+from functools import partial
+from ipaddress import IPv4Address, IPv6Address, IPv6Network
+
+from nef_gateway.spec import Json
+from nef_gateway.spec.fields import Boolean, Constrained, Integer, Nested, Object, Parsed, Text
+
+# The published patterns admit any string, and a UDM would look up a SUPI just as well.
+_EXTERNAL_ID = r"[^@\x00-\x1f\x7f]{1,255}@[^@,\x00-\x20\x7f]{1,255}"
+GPSI = rf"msisdn-\d{{5,15}}|extid-{_EXTERNAL_ID}"
+INTERNAL_GROUP_ID = r"[A-Fa-f0-9]{8}-[0-9]{3}-[0-9]{2,3}-(?:[A-Fa-f0-9]{2}){1,10}"
+
+
+def _ipv6_address(text: str) -> str:
+    """Any spelling in, and the one that 3GPP's pattern admits (RFC 5952) out."""
+    address = IPv6Address(text)
+    if address.scope_id:
+        raise ValueError(text)
+    if address.ipv4_mapped:  # newer Pythons would print a dotted quad
+        return f"::ffff:{int(address) >> 16 & 0xFFFF:x}:{int(address) & 0xFFFF:x}"
+    return str(address)
+
+
+def _ipv6_prefix(text: str) -> str:
+    address, length = text.split("/")
+    return str(IPv6Network(f"{_ipv6_address(address)}/{length}", strict=False))
+
+
+Gpsi = partial(Text, GPSI, "msisdn-<5 to 15 digits> or extid-<local>@<domain>")
+ExternalGroupId = partial(Text, _EXTERNAL_ID, "<local>@<domain>")
+Dnn = partial(
+    Text,
+    r"(?=.{1,100}$)[\w-]+(?:\.[\w-]+)*",
+    "a DNN: up to 100 letters, digits and hyphens, with dots between its labels",
+)
+SliceDifferentiator = partial(Text, "[A-Fa-f0-9]{6}", "6 hexadecimal digits")
+Mcc = partial(Text, r"\d{3}", "3 digits")
+Mnc = partial(Text, r"\d{2,3}", "2 or 3 digits")
+Nid = partial(Text, "[A-Fa-f0-9]{11}", "11 hexadecimal digits")
+MacAddr48 = partial(
+    Text, "[A-Fa-f0-9]{2}(?:-[A-Fa-f0-9]{2}){5}", "a MAC address such as 02-00-00-00-00-01"
+)
+Ipv4Addr = partial(Parsed, lambda text: str(IPv4Address(text)), "an IPv4 address such as 10.45.0.9")
+Ipv6Addr = partial(Parsed, _ipv6_address, "an IPv6 address such as 2001:db8::1")
+Ipv6Prefix = partial(Parsed, _ipv6_prefix, "an IPv6 prefix such as 2001:db8::/64")
+Uuid = partial(Text, "[A-Fa-f0-9]{8}(?:-[A-Fa-f0-9]{4}){3}-[A-Fa-f0-9]{12}", "a UUID")
+Bytes = partial(
+    Text, "(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?", "padded base64"
+)
+SupportedFeatures = partial(Text, "[A-Fa-f0-9]*", "hexadecimal digits")
+
+
+class Snssai(Object):
+    sst = Integer(0, 255, required=True)
+    sd = SliceDifferentiator()
+
+
+class PlmnId(Object):
+    mcc = Mcc(required=True)
+    mnc = Mnc(required=True)
+
+
+class PlmnIdNid(PlmnId):
+    nid = Nid()
+
+
+class Tai(Object):
+    plmnId = Nested(PlmnId, required=True)
+    tac = Text("[A-Fa-f0-9]{4}|[A-Fa-f0-9]{6}", "4 or 6 hexadecimal digits", required=True)
+    nid = Nid()
+
+
+class TnapId(Constrained):
+    ssId = Text()
+    bssId = Text()
+    civicAddress = Bytes()
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        return self.at_least_one(sent)
+
+
+class IpAddr(Constrained):
+    ipv4Addr = Ipv4Addr()
+    ipv6Addr = Ipv6Addr()
+    ipv6Prefix = Ipv6Prefix()
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        return self.exactly_one(sent, *self.fields)
+
+
+class WebsockNotifConfig(Object):
+    requestWebsocketUri = Boolean()
+    websocketUri = Text(dump_only=True)

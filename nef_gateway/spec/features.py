@@ -1,0 +1,37 @@
+"""Feature negotiation (TS 29.500 clause 6.6): feature n is bit n-1 of a hexadecimal string."""
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from operator import or_
+
+
+def bits_of(numbers: Iterable[int]) -> int:
+    return sum(1 << number - 1 for number in set(numbers))
+
+
+def encode(bits: int) -> str:
+    return f"{bits:X}"
+
+
+def decode(supp_feat: str) -> int:
+    return int(supp_feat or "0", 16)
+
+
+class Features:
+    """An API's features in the order of their numbers, each with all the others it needs."""
+
+    def __init__(self, table: Mapping[str, Iterable[str]]) -> None:
+        numbers = {name: number for number, name in enumerate(table, 1)}
+        self._masks = {
+            name: bits_of(numbers[each] for each in (name, *prerequisites))
+            for name, prerequisites in table.items()
+        }
+
+    def agree(self, offered: str) -> frozenset[str]:
+        """The features that both sides have, less those whose prerequisite is missing."""
+        bits = decode(offered)
+        return frozenset(name for name, mask in self._masks.items() if bits & mask == mask)
+
+    def offer(self, names: Iterable[str]) -> str:
+        """The smallest `suppFeat` under which all these features are agreed."""
+        return encode(reduce(or_, (self._masks[name] for name in names), 0))

@@ -1,0 +1,171 @@
+"""Marshmallow fields that take JSON types literally: "4" is no number, and 1 is not true.
+
+Each message completes a sentence that starts with the attribute's pointer. None repeats the
+value, which could be a SUPI sent by mistake.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
+
+from nef_gateway.spec import Json
+
+REQUIRED = "is required"
+MAX_ITEMS = 1000
+# The largest integer that every JSON parser keeps exact (RFC 7493).
+_MAX_INTEGER = 2**53 - 1
+
+
+def _messages(expected: str) -> dict[str, Any]:
+    invalid = f"must be {expected}"
+    return {"required": REQUIRED, "null": f"{invalid}, not null", "invalid": invalid}
+
+
+class _Whole(validate.Regexp):
+    """Python's `$` would let a final newline through."""
+
+    def __call__(self, value: Any) -> Any:
+        if not self.regex.fullmatch(value):
+            raise ValidationError(self.error)
+        return value
+
+
+class Text(fields.String):
+    default_error_messages = _messages("a string")
+
+    def __init__(self, pattern: str | None = None, form: str = "", **kwargs: Any) -> None:
+        if pattern is not None:
+            kwargs["validate"] = _Whole(f"^(?:{pattern})$", re.ASCII, error=f"must be {form}")
+        super().__init__(**kwargs)
+
+
+class Parsed(fields.String):
+    """A string that `parse` turns into its value, or refuses with ValueError."""
+
+    default_error_messages = _messages("a string")
+
+    def __init__(self, parse: Callable[[str], Any], form: str, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._parse = parse
+        self._form = form
+
+    def _deserialize(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return self._parse(super()._deserialize(*args, **kwargs))
+        except ValueError:
+            raise ValidationError(f"must be {self._form}") from None
+
+
+class Boolean(fields.Boolean):
+    default_error_messages = _messages("true or false")
+
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> bool:
+        if not isinstance(value, bool):
+            raise self.make_error("invalid")
+        return value
+
+
+def _between(low: float, high: float) -> validate.Range:
+    return validate.Range(low, high, error="must be from {min} to {max}")
+
+
+class Integer(fields.Integer):
+    default_error_messages = _messages("an integer")
+
+    def __init__(self, low: int = 0, high: int = _MAX_INTEGER, **kwargs: Any) -> None:
+        super().__init__(strict=True, validate=_between(low, high), **kwargs)
+
+
+class Number(fields.Float):
+    default_error_messages = _messages("a number")
+
+    def __init__(self, low: float, high: float, **kwargs: Any) -> None:
+        super().__init__(validate=_between(low, high), **kwargs)
+
+    def _validated(self, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise self.make_error("invalid")
+        return value
+
+
+class Array(fields.List[Any]):
+    default_error_messages = _messages("an array")
+
+    def __init__(
+        self, item: fields.Field[Any], low: int = 1, high: int = MAX_ITEMS, **kwargs: Any
+    ) -> None:
+        self._length = validate.Length(low, high, error="must hold {min} to {max} items")
+        super().__init__(item, validate=self._length, **kwargs)
+
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> list[Any]:
+        if not isinstance(value, list):
+            raise self.make_error("invalid")
+        self._length(value)  # before the items, which is what the bound is there to spare
+        return super()._deserialize(value, *args, **kwargs)
+
+
+class Map(fields.Dict):
+    """An object with free keys. Its errors sit under the key, where a pointer expects them."""
+
+    default_error_messages = _messages("an object")
+
+    def __init__(self, values: fields.Field[Any], low: int = 1, **kwargs: Any) -> None:
+        super().__init__(values=values, **kwargs)
+        self._low = low
+
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> Json:
+        if isinstance(value, dict) and len(value) < self._low:
+            raise ValidationError("must not be empty")
+        try:
+            return dict(super()._deserialize(value, *args, **kwargs))
+        except ValidationError as error:
+            if not isinstance(error.messages, dict):
+                raise
+            raise ValidationError(
+                {name: found.get("key") or found["value"] for name, found in error.messages.items()}
+            ) from None
+
+
+class Nested(fields.Nested):
+    default_error_messages = _messages("an object")
+
+
+class Object(Schema):
+    """A 3GPP structured type. Unknown attributes are dropped."""
+
+    class Meta:
+        unknown = EXCLUDE
+        register = False
+
+    error_messages = {"type": "must be an object"}  # noqa: RUF012
+
+
+class Constrained(Object):
+    """A type with rules between its attributes, which are checked even beside other faults."""
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        """Yield (attribute, reason). The attribute "" is the object itself."""
+        raise NotImplementedError
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _check_rules(self, _loaded: Json, sent: Any, **_: Any) -> None:
+        errors: dict[str, list[str]] = {}
+        for name, reason in self.broken_rules(sent) if isinstance(sent, dict) else ():
+            errors.setdefault(name or "_schema", []).append(reason)
+        if errors:
+            raise ValidationError(errors)
+
+    def exactly_one(self, sent: Json, *names: str) -> Iterator[tuple[str, str]]:
+        if sum(name in sent for name in names) != 1:
+            yield "", f"must hold exactly one of {', '.join(names)}"
+
+    def at_least_one(self, sent: Json) -> Iterator[tuple[str, str]]:
+        if not sent.keys() & self.fields.keys():
+            yield "", f"must hold at least one of {', '.join(self.fields)}"
+
+
+def about(description: str) -> Json:
+    """Field options that describe an attribute in the OpenAPI document."""
+    return {"metadata": {"description": description}}

@@ -1,0 +1,33 @@
+"""JSON pointers (RFC 6901), and a search by pointers with wildcards."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+def join(steps: Iterable[str | int]) -> str:
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+
+
+def find(document: Any, pattern: str) -> list[tuple[str, Any]]:
+    """The pointer and value of every match. A `*` is each item of an array or a map.
+
+    Anything of another shape is passed over, so this is safe on a body that failed validation.
+    """
+    matches: list[tuple[str, Any]] = [("", document)]
+    for step in pattern.split("/")[1:]:
+        if step == "*":
+            matches = [
+                (at + join([name]), child)
+                for at, value in matches
+                if isinstance(value, dict | list)
+                for name, child in (value.items() if isinstance(value, dict) else enumerate(value))
+            ]
+        else:
+            matches = [
+                (f"{at}/{step}", value[step])
+                for at, value in matches
+                if isinstance(value, dict) and step in value
+            ]
+        if not matches:
+            break
+    return matches

@@ -1,0 +1,48 @@
+"""From marshmallow's tree of messages to a flat list of faults."""
+
+from collections.abc import Container, Iterator
+from typing import Any
+
+from marshmallow import Schema, ValidationError
+
+from nef_gateway.spec import Json, pointer, problem
+from nef_gateway.spec.fields import REQUIRED
+from nef_gateway.spec.problem import Fault
+
+Steps = tuple[str | int, ...]
+
+
+def flatten(messages: Any, at: Steps = ()) -> Iterator[tuple[Steps, str]]:
+    if isinstance(messages, dict):
+        for step, inner in messages.items():
+            yield from flatten(inner, at if step == "_schema" else (*at, step))
+    elif isinstance(messages, list):
+        for inner in messages:
+            yield from flatten(inner, at)
+    else:
+        yield at, messages
+
+
+def check(schema: Schema, sent: Any, mandatory: Container[str] = ()) -> tuple[Json, list[Fault]]:
+    """What was valid, and every fault. `mandatory` names attributes that get the graver cause."""
+    try:
+        return schema.load(sent), []
+    except ValidationError as error:
+        faults = []
+        for steps, reason in flatten(error.messages):
+            if reason == REQUIRED:
+                cause = problem.MISSING
+            elif steps and steps[0] in mandatory:
+                cause = problem.MANDATORY_INCORRECT
+            else:
+                cause = problem.OPTIONAL_INCORRECT
+            faults.append(Fault(pointer.join(steps), reason, cause))
+        return error.valid_data if isinstance(error.valid_data, dict) else {}, faults
+
+
+def load(schema: Schema, sent: Any) -> Json:
+    required = [name for name, field in schema.fields.items() if field.required]
+    loaded, faults = check(schema, sent, required)
+    if faults:
+        raise problem.invalid(faults)
+    return loaded
