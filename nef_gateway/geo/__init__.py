@@ -1,0 +1,1 @@
+"""From places on Earth to the operator's tracking areas."""

@@ -1,0 +1,37 @@
+"""Reading the files that people write, in whichever Unicode encoding their editor chose."""
+
+import codecs
+from collections.abc import Sequence
+from pathlib import Path
+
+from nef_gateway.errors import StartupError
+
+# UTF-32 comes first, as its little-endian mark starts with UTF-16's.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_MAX_LISTED = 50
+
+
+def read_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise StartupError(f"cannot read {path}: {error.strerror}") from None
+    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise StartupError(f"{path}:{line}: not {encoding.upper()}; save it as UTF-8") from None
+    if "\0" in text:
+        raise StartupError(f"{path}: binary, or UTF-16 without a byte-order mark; save it as UTF-8")
+    return text.lstrip("\ufeff")
+
+
+def faulty(path: Path, faults: Sequence[str]) -> StartupError:
+    if len(faults) == 1:
+        return StartupError(faults[0])
+    lines = [f"{path} has {len(faults)} faults:", *faults[:_MAX_LISTED]]
+    return StartupError("\n  ".join(lines + ["..."] * (len(faults) > _MAX_LISTED)))

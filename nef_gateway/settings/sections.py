@@ -1,0 +1,68 @@
+"""Declares a section once, as a dataclass whose attributes carry their marshmallow fields."""
+
+import dataclasses
+import difflib
+from collections.abc import Iterator
+from typing import Any
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields, post_load, validates_schema
+
+from nef_gateway.spec import Json
+from nef_gateway.spec.fields import REQUIRED, Map
+
+_MESSAGES: Json = {"required": REQUIRED, "null": "needs a value"}
+
+
+class Section:
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        """Yield (key, reason) for each rule between keys that is broken."""
+        return iter(())
+
+
+def key(field: fields.Field[Any], default: Any = dataclasses.MISSING) -> Any:
+    """A configuration key. Without a default it is required."""
+    field.required = default is dataclasses.MISSING
+    field.error_messages = {**field.error_messages, **_MESSAGES}
+    if field.required:
+        return dataclasses.field(metadata={"field": field})
+    return dataclasses.field(default_factory=lambda: default, metadata={"field": field})
+
+
+def section(cls: type[Section], **kwargs: Any) -> fields.Nested:
+    return fields.Nested(schema_of(cls), error_messages=_MESSAGES, **kwargs)
+
+
+def list_of(item: fields.Field[Any], **kwargs: Any) -> fields.List[Any]:
+    return fields.List(item, error_messages={"invalid": "must be a list, such as [a, b]"}, **kwargs)
+
+
+def map_of(values: fields.Field[Any], keys: fields.Field[Any] | None = None) -> Map:
+    return Map(values, 0, keys=keys, error_messages={"invalid": "must be a mapping"})
+
+
+def schema_of(cls: Any) -> Schema:
+    class SectionSchema(Schema):
+        class Meta:
+            unknown = EXCLUDE
+            register = False
+
+        error_messages = {"type": "must be a mapping of keys to values"}  # noqa: RUF012
+
+        @validates_schema(pass_original=True, skip_on_field_errors=False)
+        def refuse_unknown_keys(self, _loaded: Json, written: Any, **_: Any) -> None:
+            if isinstance(written, dict) and (unknown := written.keys() - self.fields.keys()):
+                raise ValidationError({name: [self._hint(name)] for name in unknown})
+
+        def _hint(self, name: str) -> str:
+            nearest = difflib.get_close_matches(name, self.fields, n=1, cutoff=0)[0]
+            return f"is not a known key; the nearest is {nearest}"
+
+        @post_load
+        def build(self, loaded: Json, **_: Any) -> Any:
+            built = cls(**loaded)
+            if conflicts := {name or "_schema": [reason] for name, reason in built.conflicts()}:
+                raise ValidationError(conflicts)
+            return built
+
+    declared = {field.name: field.metadata["field"] for field in dataclasses.fields(cls)}
+    return SectionSchema.from_dict(declared)()

@@ -1,0 +1,126 @@
+"""The kinds of value that configuration keys take."""
+
+import base64
+import fnmatch
+import hashlib
+import hmac
+import ipaddress
+import re
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from marshmallow import fields
+from yarl import URL
+
+from nef_gateway.net.sockets import Address
+from nef_gateway.settings.sections import list_of
+from nef_gateway.spec.fields import Parsed, Text
+
+Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+
+# The folder of the file being read, where its relative paths start.
+folder: ContextVar[Path] = ContextVar("folder")
+
+
+@dataclass(frozen=True)
+class Secret:
+    """A secret that must be used, not just recognised. It stays out of every repr."""
+
+    value: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Digest:
+    """All that is kept of a secret that only has to be recognised."""
+
+    sha256: bytes = field(repr=False)
+
+    @classmethod
+    def of(cls, secret: str) -> Self:
+        return cls(hashlib.sha256(secret.encode(errors="surrogatepass")).digest())
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if not re.fullmatch("sha256:[0-9a-fA-F]{64}", text):
+            raise ValueError
+        return cls(bytes.fromhex(text.removeprefix("sha256:")))
+
+    def matches(self, secret: str) -> bool:
+        return hmac.compare_digest(self.sha256, self.of(secret).sha256)
+
+
+class Patterns:
+    """Names in which `*` stands for any text. No other character is special."""
+
+    def __init__(self, patterns: Iterable[str] = (), *, ignore_case: bool = False) -> None:
+        globs = (re.sub(r"([\[?])", r"[\1]", pattern) for pattern in patterns)
+        expression = "|".join(map(fnmatch.translate, globs)) or "(?!)"
+        self._expression = re.compile(expression, re.IGNORECASE if ignore_case else 0)
+
+    def __contains__(self, name: str) -> bool:
+        return self._expression.match(name) is not None
+
+
+def _filled(text: str) -> str:
+    if not text:
+        raise ValueError
+    return text
+
+
+def _within(kind: Callable[[str], float], low: float, high: float, text: str) -> float:
+    if not low <= (number := kind(text)) <= high:
+        raise ValueError
+    return number
+
+
+def _flag(text: str) -> bool:
+    return bool(("false", "true").index(text.lower()))
+
+
+def _http_url(text: str, *, path: bool) -> str:
+    url = URL(text)
+    extras = url.user or url.query_string or url.fragment or (url.path != "/" and not path)
+    if url.scheme not in ("http", "https") or not url.host or extras or re.search(r"\s", text):
+        raise ValueError
+    return str(url).rstrip("/")
+
+
+def _signing_secret(text: str) -> Secret:
+    secret = base64.b64decode(text.removeprefix("whsec_"), validate=True)
+    if not text.startswith("whsec_") or not 24 <= len(secret) <= 64:
+        raise ValueError
+    return Secret(secret)
+
+
+def integer(low: int, high: int = 2**31 - 1) -> Parsed:
+    return Parsed(partial(_within, int, low, high), f"a whole number from {low} to {high}")
+
+
+def seconds(low: float = 0.001, high: float = 365 * 86400) -> Parsed:
+    return Parsed(partial(_within, float, low, high), f"a number of seconds from {low} to {high}")
+
+
+def patterns(each: str = ".+", form: str = "a name", ignore_case: bool = False) -> fields.List[Any]:
+    return list_of(Text(each, form), post_load=partial(Patterns, ignore_case=ignore_case))
+
+
+def networks() -> fields.List[Any]:
+    return list_of(Parsed(ipaddress.ip_network, "a network such as 10.45.0.0/16"))
+
+
+_NOT_EMPTY = "text that is not empty"
+flag = partial(Parsed, _flag, "true or false")
+address = partial(Parsed, Address.parse, "HOST:PORT, such as 127.0.0.1:8080")
+origin = partial(
+    Parsed, partial(_http_url, path=False), "a URL with no path, such as https://nef.example"
+)
+base_url = partial(Parsed, partial(_http_url, path=True), "a URL such as http://udm.example:7777")
+path = partial(Parsed, lambda text: folder.get() / Path(_filled(text)).expanduser(), "a path")
+secret = partial(Parsed, lambda text: Secret(_filled(text).encode()), _NOT_EMPTY)
+hashed_secret = partial(Parsed, lambda text: Digest.of(_filled(text)), _NOT_EMPTY)
+digest = partial(Parsed, Digest.parse, "sha256: followed by 64 hexadecimal digits")
+signing_secret = partial(Parsed, _signing_secret, "whsec_ followed by 24 to 64 bytes in base64")
