@@ -1,0 +1,55 @@
+"""The operator's grants. What none of them allows is refused."""
+
+from collections.abc import Callable, Iterable
+from ipaddress import ip_address
+from typing import Any, NamedTuple
+
+from nef_gateway.settings.afs import Af
+from nef_gateway.spec import problem
+from nef_gateway.spec.problem import Fault
+
+CAUSE = "REQUEST_NOT_AUTHORIZED"
+
+# By the grant's key in the configuration.
+_ALLOWS: dict[str, Callable[[Af, Any], bool]] = {
+    "parameters": lambda af, family: family in af.parameters,
+    "targets.gpsis": lambda af, gpsi: gpsi in af.targets.gpsis,
+    "targets.groups": lambda af, group: group in af.targets.groups,
+    "targets.networks": lambda af, ip: any(ip_address(ip) in net for net in af.targets.networks),
+    "targets.macs": lambda af, mac: mac in af.targets.macs,
+    "targets.any_ue": lambda af, _: af.targets.any_ue,
+    "targets.inbound_roamers": lambda af, _: af.targets.inbound_roamers,
+    "slices": lambda af, used: any(used.within(granted.slice) for granted in af.slices),
+    "app_ids": lambda af, app_id: app_id in af.app_ids,
+    "mtc_providers": lambda af, provider: provider in af.mtc_providers,
+    "services": lambda af, service_id: service_id in af.services,
+}
+
+
+class Need(NamedTuple):
+    """The attribute at `pointer` needs `grant` to cover `value`."""
+
+    pointer: str
+    grant: str
+    value: Any
+
+
+def allows(af: Af, grant: str, value: Any) -> bool:
+    return _ALLOWS[grant](af, value)
+
+
+def missing(af: Af, needs: Iterable[Need]) -> list[Fault]:
+    return [
+        Fault(pointer, f"needs the grant {grant}{_naming(value)}")
+        for pointer, grant, value in needs
+        if not allows(af, grant, value)
+    ]
+
+
+def forbid(faults: list[Fault]) -> None:
+    if faults:
+        raise problem.refusal(403, CAUSE, faults)
+
+
+def _naming(value: Any) -> str:
+    return "" if isinstance(value, bool | list) else f" to cover {str(value)[:200]}"

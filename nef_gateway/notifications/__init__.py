@@ -1,0 +1,1 @@
+"""Delivery to AFs, by webhook and WebSocket."""

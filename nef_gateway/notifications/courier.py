@@ -1,0 +1,82 @@
+"""Takes due batches from the queues, and decides what follows each attempt."""
+
+import random
+
+import structlog
+from aiohttp.abc import AbstractResolver
+
+from nef_gateway.notifications import signing
+from nef_gateway.notifications.destinations import Destinations
+from nef_gateway.notifications.webhook import DeliveryError, Webhooks, tls_context
+from nef_gateway.settings.gateway import Settings
+from nef_gateway.store.agenda import Due, Worker
+from nef_gateway.store.outbox import Attempt, Outbox
+
+_SLOTS = 32
+_JITTER = 0.2
+# A claim outlasts its attempt by this much, so that a live process never loses one.
+_LEASE_MARGIN = 3
+
+log = structlog.get_logger()
+
+
+def destinations_of(settings: Settings, af_id: str) -> Destinations:
+    af = settings.afs.get(af_id)
+    own = af.notifications.allow_networks if af else ()
+    return Destinations([*settings.notifications.allow_networks, *own])
+
+
+class Courier:
+    def __init__(self, outbox: Outbox, settings: Settings, resolver: AbstractResolver) -> None:
+        self._outbox = outbox
+        self._settings = settings
+        self._timeout = settings.notifications.timeout
+        self._resolver = resolver
+        self._tls = tls_context(settings.notifications.tls)
+        self._clients: dict[str, Webhooks] = {}
+        self.worker = Worker(self._claim, self._deliver, _SLOTS)
+
+    async def close(self) -> None:
+        await self.worker.close()
+        for client in self._clients.values():
+            await client.close()
+
+    async def _claim(self, af: str, limit: int) -> Due[Attempt]:
+        return await self._outbox.claim(af, limit, self._timeout + _LEASE_MARGIN)
+
+    async def _deliver(self, attempt: Attempt) -> None:
+        batch, af_id = attempt.batch, attempt.batch.ref.af
+        af = self._settings.afs.get(af_id)
+        if not attempt.url:
+            reason = "not acknowledged on a WebSocket within notifications.websocket_wait"
+            return await self._give_up(attempt, reason)
+        try:
+            if af is None:  # perhaps only here, and not yet: a new configuration is rolling out
+                raise DeliveryError("the AF is not in the configuration")
+            payload = batch.payload()
+            headers = signing.headers(batch, payload, af.notifications.signing_secrets)
+            await self._client(af_id).post(attempt.url, payload, headers)
+        except DeliveryError as error:
+            return await self._failed(attempt, error)
+        return await self._outbox.delivered(batch)
+
+    async def _failed(self, attempt: Attempt, error: DeliveryError) -> None:
+        delays = self._settings.notifications.retry_delays
+        if attempt.number > len(delays):
+            return await self._give_up(attempt, str(error))
+        delay = max(delays[attempt.number - 1], error.retry_after) * random.uniform(1, 1 + _JITTER)
+        ref = attempt.batch.ref
+        log.info("notification failed", af=ref.af, id=ref.id, error=str(error), retry_in=delay)
+        return await self._outbox.retry(attempt, delay)
+
+    async def _give_up(self, attempt: Attempt, reason: str) -> None:
+        ref = attempt.batch.ref
+        log.warning("notification became a dead letter", af=ref.af, id=ref.id, error=reason)
+        if discarded := await self._outbox.give_up(attempt, reason):
+            log.error("oldest dead letters discarded", af=ref.af, count=discarded)
+
+    def _client(self, af: str) -> Webhooks:
+        if af not in self._clients:
+            destinations = destinations_of(self._settings, af)
+            self._clients[af] = Webhooks(destinations, self._resolver, self._tls, self._timeout)
+        return self._clients[af]

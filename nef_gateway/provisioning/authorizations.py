@@ -1,0 +1,106 @@
+"""The authorizations that the UDM gives a resource (Nudm_SSAU), from asking to giving back.
+
+Each has a key of ours, which ends its callback address. A committed resource holds its own by
+key. Any other that the UDM gave is a "remove:<key>" chore, until the UDM has taken it back. A
+revocation is a "revoke:<key>" chore, until the resource is gone.
+"""
+
+import asyncio
+import secrets
+from collections.abc import Iterable
+
+import structlog
+
+from nef_gateway.provisioning.links import Links
+from nef_gateway.provisioning.plan import Plan
+from nef_gateway.southbound.errors import CoreError
+from nef_gateway.southbound.udm import Udm
+from nef_gateway.spec import Json
+from nef_gateway.spec.slices import Slice
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.resources import Resource
+from nef_gateway.store.writes import Lease, Writes
+
+REMOVE = "remove:"
+REVOKE = "revoke:"
+
+log = structlog.get_logger()
+
+
+def held_by(resource: Resource | None) -> dict[str, Json]:
+    held: dict[str, Json] = resource.core.get("authorizations", {}) if resource else {}
+    return held
+
+
+def revocation(lease: Lease) -> Json | None:
+    """The notification owed to the AF, if the UDM has revoked what the resource rests on."""
+    chores = (lease.chores.get(REVOKE + key) for key in held_by(lease.resource))
+    return next(filter(None, chores), None)
+
+
+def removals(authorizations: Iterable[tuple[str, Json]]) -> dict[str, Json]:
+    return {REMOVE + key: authorization for key, authorization in authorizations}
+
+
+class Authorizations:
+    def __init__(self, udm: Udm, writes: Writes, links: Links) -> None:
+        self._udm = udm
+        self._writes = writes
+        self._links = links
+
+    async def obtain(self, lease: Lease, plan: Plan, secret: str) -> dict[str, Json]:
+        """All that the plan needs, by key. The UDM is asked only for those not yet held."""
+        held = held_by(lease.resource).items()
+        kept = {key: each for key, each in held if Slice.of(each) in plan.authorize}
+        lacking = set(plan.authorize) - {Slice.of(each) for each in kept.values()}
+        if not plan.subscriber or not lacking:
+            return kept
+
+        new: dict[str, Json] = {}
+
+        async def ask(subscriber: str, use: Slice) -> None:
+            key = secrets.token_hex(8)
+            callback = self._links.authorization_callback(lease.ref, secret, key)
+            auth_id, identity = await self._udm.authorize(
+                subscriber, use, lease.ref.af, plan.mtc_provider, callback
+            )
+            given = {"subscriber": subscriber, "authId": auth_id, "identity": identity}
+            new[key] = use.to_json() | given
+            # Noted at once: whatever fails from here on, it will be given back.
+            chore = removals([(key, new[key])])
+            lease.chores.update(chore)
+            await self._writes.add_chores(lease.ref, chore)
+
+        asking = [ask(plan.subscriber, use) for use in plan.authorize if use in lacking]
+        for outcome in await asyncio.gather(*asking, return_exceptions=True):
+            if outcome is not None:
+                raise outcome
+        return kept | new
+
+    async def revoke(self, ref: Ref, key: str, notification: Json) -> None:
+        """Store a revocation. Recovery carries it out, however long the UDR takes."""
+        await self._writes.add_chores(ref, {REVOKE + key: notification})
+
+    async def do_chores(self, lease: Lease) -> list[str]:
+        """Give back what the committed resource does not hold. Returns the chores now done."""
+        held = held_by(lease.resource)
+
+        async def settle(name: str, chore: Json) -> bool:
+            if name.startswith(REVOKE):
+                return name.removeprefix(REVOKE) not in held  # then it has nothing to revoke
+            return name.removeprefix(REMOVE) in held or await self._give_back(lease.ref, chore)
+
+        settled = await asyncio.gather(*(settle(*chore) for chore in lease.chores.items()))
+        return [name for name, done in zip(lease.chores, settled, strict=True) if done]
+
+    async def _give_back(self, ref: Ref, authorization: Json) -> bool:
+        try:
+            if authorization["authId"] is not None:
+                await self._udm.remove_authorization(
+                    authorization["subscriber"], authorization["authId"]
+                )
+        except CoreError as error:
+            if error.status == 503 or not error.definite:
+                return False
+            log.warning("the UDM will not take an authorization back", af=ref.af, id=ref.id)
+        return True

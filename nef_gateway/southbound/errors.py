@@ -1,0 +1,69 @@
+"""What the core's failures mean for the AF, and for the write protocol."""
+
+import re
+
+import structlog
+
+from nef_gateway.spec import Json, problem
+from nef_gateway.spec.problem import Problem
+
+# Causes of a 403 or 404 that are about the gateway or the deployment, not the AF's request.
+_OUR_TROUBLE = re.compile(
+    r"RESOURCE_URI_STRUCTURE|INVALID_API|TOKEN|CCA_|NF_|SCP|NRF|MISSING_PARAM"
+)
+# An enumerated value, with no room for a subscriber's digits.
+_ENUMERATED = re.compile(r"(?!.*[0-9]{5})[A-Z0-9][A-Z0-9_]{0,63}")
+_TRY_AGAIN = (408, 429, 502, 503, 504)
+
+log = structlog.get_logger()
+
+
+class CoreError(Problem):
+    """`definite` means that the core certainly did not do what it was asked."""
+
+    def __init__(self, answer: Problem, *, definite: bool) -> None:
+        super().__init__(answer.status, answer.cause, answer.detail, headers=answer.headers)
+        self.definite = definite
+
+
+def is_enumerated(value: object) -> bool:
+    """Whether a value of an extensible enumeration is safe to pass on to an AF."""
+    return isinstance(value, str) and _ENUMERATED.fullmatch(value) is not None
+
+
+def unreachable(peer: str, reason: str) -> CoreError:
+    log.error("the core is not answering", peer=peer, reason=reason)
+    detail = f"The {peer} is not answering. Retry."
+    # Even a connection error can come after the request was delivered.
+    return CoreError(Problem(503, "TARGET_NF_NOT_REACHABLE", detail), definite=False)
+
+
+def nonsense(peer: str, reason: str) -> CoreError:
+    log.error("the core's answer makes no sense", peer=peer, reason=reason)
+    return CoreError(problem.system_failure(), definite=False)
+
+
+def refused(peer: str, status: int, body: Json, retry_after: str, challenged: bool) -> CoreError:
+    """The core's `detail` can hold a SUPI, so only its status and cause are ever relayed."""
+    cause = body["cause"] if is_enumerated(body.get("cause")) else ""
+    definite = status == 501 or (400 <= status < 500 and status != 408)
+    if status in (403, 404) and cause and not challenged and not _OUR_TROUBLE.match(cause):
+        detail = f"The {peer} refused the request: {cause}. Check its target and its service."
+        return CoreError(Problem(status, cause, detail), definite=True)
+
+    if status in _TRY_AGAIN or cause in ("NF_CONGESTION", "INSUFFICIENT_RESOURCES"):
+        meaning = "is congested or unreachable"
+        answer = problem.congested(f"The {peer} cannot take the request now. Retry.")
+        if re.fullmatch("[0-9]{1,4}", retry_after):
+            answer.headers["Retry-After"] = retry_after
+    else:
+        answer = problem.system_failure()
+        if status in (401, 403):
+            meaning = "does not accept the gateway's own credentials"
+        elif status in (400, 404, 405, 501):
+            meaning = "does not seem to offer this service, or this version of it"
+        else:
+            meaning = "failed"
+    detail = str(body.get("detail", ""))[:500]
+    log.error(f"the {peer} {meaning}", status=status, cause=cause, detail=detail)
+    return CoreError(answer, definite=definite)

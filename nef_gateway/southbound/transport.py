@@ -1,0 +1,134 @@
+"""HTTP/2 requests to the core (TS 29.500), with one deadline across retries and redirects."""
+
+import asyncio
+from collections.abc import AsyncIterator, Collection, Mapping
+from contextlib import asynccontextmanager
+from datetime import timedelta
+from urllib.parse import quote, urlencode, urljoin
+
+import orjson
+from pyreqwest.client import Client, ClientBuilder
+from pyreqwest.exceptions import NetworkError, PyreqwestError
+from pyreqwest.response import Response
+
+from nef_gateway.southbound import errors
+from nef_gateway.spec import Json
+
+_MAX_REDIRECTS = 3
+_KEEP_ALIVE = timedelta(seconds=10)
+
+
+class Transport:
+    def __init__(self, clients: Mapping[str, Client], timeout: float) -> None:
+        self._clients = clients
+        self._timeout = timeout
+
+    async def call(
+        self, peer: str, method: str, url: str, body: Json | None, expect: Collection[int]
+    ) -> Json:
+        """The answer's JSON object, empty if it has none. Anything unexpected is a CoreError."""
+        payload = None if body is None else orjson.dumps(body)
+        try:
+            async with asyncio.timeout(self._timeout):
+                response = await self._follow(peer, method, url, payload)
+                answer = _object((await response.bytes()).to_bytes())
+        except TimeoutError:
+            raise errors.unreachable(peer, f"no answer in {self._timeout:g} s") from None
+        except PyreqwestError as error:
+            # The last cause is the telling one, and the first holds the URL with its GPSI.
+            causes = getattr(error, "details", {}).get("causes") or [{"message": repr(type(error))}]
+            raise errors.unreachable(peer, causes[-1]["message"]) from None
+        if response.status in expect:
+            return answer
+        raise errors.refused(
+            peer,
+            response.status,
+            answer,
+            retry_after=response.get_header("retry-after") or "",
+            challenged=response.get_header("www-authenticate") is not None,
+        )
+
+    async def _follow(self, peer: str, method: str, url: str, body: bytes | None) -> Response:
+        for _ in range(_MAX_REDIRECTS + 1):
+            response = await self._send(method, url, body)
+            if response.status not in (307, 308):
+                return response
+            # Never from https to http, and never to another scheme.
+            allowed = ("https://",) if url.startswith("https:") else ("http://", "https://")
+            try:
+                url = (
+                    urljoin(url, location) if (location := response.get_header("location")) else ""
+                )
+            except ValueError:
+                url = ""
+            if not url.startswith(allowed):
+                raise errors.nonsense(peer, "a redirect has no usable Location")
+        raise errors.nonsense(peer, f"more than {_MAX_REDIRECTS} redirects")
+
+    async def _send(self, method: str, url: str, body: bytes | None) -> Response:
+        client = self._clients[url.partition(":")[0]]
+        request = client.request(method, url)
+        if body:
+            request = request.header("content-type", "application/json").body_bytes(body)
+        try:
+            return await request.build().send()
+        except NetworkError:
+            # The connection may just have been retired. A repeated write would hide that its
+            # first copy can still land, so only a read gets a second try.
+            if method != "GET":
+                raise
+            return await client.get(url).build().send()
+
+
+class Service:
+    """One service of one network function, such as the UDM's nudm-sdm/v2."""
+
+    def __init__(self, transport: Transport, peer: str, root: str) -> None:
+        self._transport = transport
+        self._peer = peer
+        self._root = root
+
+    async def call(
+        self,
+        method: str,
+        *segments: str,
+        query: Mapping[str, str] | None = None,
+        body: Json | None = None,
+        expect: Collection[int] = (200,),
+    ) -> Json:
+        # The client collapses "." and ".." even when encoded. No identifier of ours is either.
+        url = "/".join([self._root, *(quote(segment, safe="") for segment in segments)])
+        if query:
+            url += "?" + urlencode(query, quote_via=quote)
+        return await self._transport.call(self._peer, method, url, body, expect)
+
+
+def _object(body: bytes) -> Json:
+    try:
+        value = orjson.loads(body or b"{}")
+    except orjson.JSONDecodeError:
+        return {}
+    return value if isinstance(value, dict) else {}
+
+
+def _builder(seconds: float) -> ClientBuilder:
+    return (
+        ClientBuilder()
+        .no_proxy()
+        .follow_redirects(False)
+        .user_agent("NEF")  # TS 29.500 clause 5.2.2.2, and an SCP may insist on it
+        .default_headers({"accept": "application/json, application/problem+json"})
+        .timeout(timedelta(seconds=seconds))
+        .http2_keep_alive_interval(_KEEP_ALIVE)
+        .http2_keep_alive_timeout(_KEEP_ALIVE)
+        .http2_keep_alive_while_idle(True)
+    )
+
+
+@asynccontextmanager
+async def open_transport(seconds: float) -> AsyncIterator[Transport]:
+    async with (
+        _builder(seconds).http2_prior_knowledge().build() as plain,
+        _builder(seconds).http2(True).build() as negotiated,
+    ):
+        yield Transport({"http": plain, "https": negotiated}, seconds)

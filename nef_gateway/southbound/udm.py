@@ -1,0 +1,73 @@
+"""The UDM: identifier translation (Nudm_SDM) and service authorization (Nudm_SSAU), TS 29.503.
+
+A `subscriber` is a GPSI or "extgroupid-<id>". An `identity` is what the core calls it, under the
+UDR's attribute name: {"supi": ...} or {"interGroupId": ...}.
+"""
+
+import re
+from typing import NamedTuple
+
+from nef_gateway.southbound import errors
+from nef_gateway.southbound.transport import Service, Transport
+from nef_gateway.spec import Json
+from nef_gateway.spec.common import INTERNAL_GROUP_ID
+from nef_gateway.spec.slices import Slice
+
+GROUP_PREFIX = "extgroupid-"
+_SERVICE_TYPE = "AF_GUIDANCE_FOR_URSP"
+_SUPI = re.compile(r"imsi-[0-9]{5,15}|(?:nai|gci|gli)-.+")
+_GROUP_ID = re.compile(INTERNAL_GROUP_ID)
+
+
+class Authorized(NamedTuple):
+    auth_id: str | None
+    identity: Json | None
+
+
+class Udm:
+    def __init__(self, transport: Transport, url: str) -> None:
+        self._sdm = Service(transport, "UDM", f"{url}/nudm-sdm/v2")
+        self._ssau = Service(transport, "UDM", f"{url}/nudm-ssau/v1")
+
+    async def translate(self, subscriber: str, af: str, mtc_provider: str | None) -> Json:
+        # Without af-id the UDM would skip its own check of the AF.
+        query = {"af-id": af}
+        if subscriber.startswith(GROUP_PREFIX):
+            query["ext-group-id"] = subscriber
+            answer = await self._sdm.call("GET", "group-data", "group-identifiers", query=query)
+        else:
+            if mtc_provider is not None:
+                query["mtc-provider-info"] = mtc_provider
+            answer = await self._sdm.call("GET", subscriber, "id-translation-result", query=query)
+        if identity := _identity(subscriber, answer, answer):
+            return identity
+        raise errors.nonsense("UDM", "a translation holds no valid SUPI or internal group id")
+
+    async def authorize(
+        self, subscriber: str, use: Slice, af: str, mtc_provider: str | None, callback: str
+    ) -> Authorized:
+        body = {**use.to_json(), "afId": af, "authUpdateCallbackUri": callback}
+        if mtc_provider is not None:
+            body["mtcProviderInformation"] = mtc_provider
+        answer = await self._ssau.call("POST", subscriber, _SERVICE_TYPE, "authorize", body=body)
+        auth_id = answer.get("authId")
+        authorized = Authorized(
+            auth_id if isinstance(auth_id, str) else None,
+            _identity(subscriber, answer.get("authorizationUeId"), answer),
+        )
+        if not any(authorized):
+            raise errors.nonsense("UDM", "an authorization holds neither an authId nor an identity")
+        return authorized
+
+    async def remove_authorization(self, subscriber: str, auth_id: str) -> None:
+        await self._ssau.call(
+            "POST", subscriber, _SERVICE_TYPE, "remove", body={"authId": auth_id}, expect=(204, 404)
+        )
+
+
+def _identity(subscriber: str, ue: object, group: Json) -> Json | None:
+    if subscriber.startswith(GROUP_PREFIX):
+        name, value, form = "interGroupId", group.get("intGroupId"), _GROUP_ID
+    else:
+        name, value, form = "supi", ue.get("supi") if isinstance(ue, dict) else None, _SUPI
+    return {name: value} if isinstance(value, str) and form.fullmatch(value) else None

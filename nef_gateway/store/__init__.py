@@ -1,0 +1,1 @@
+"""Every Redis key and script. docs/architecture.md describes the layout."""

@@ -1,0 +1,61 @@
+"""Batches of notifications that ran out of retries."""
+
+import re
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import orjson
+
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store, guarded
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.outbox import Message
+
+LETTER_ID = re.compile(r"[0-9]{1,15}-[0-9]{1,15}")
+
+
+class DeadLetter(NamedTuple):
+    id: str
+    failed_at: datetime
+    ref: Ref
+    url: str | None
+    attempts: int
+    error: str
+    messages: list[Message]
+
+
+class DeadLetters:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    async def knows(self, af: str) -> bool:
+        """Whether the AF was ever configured. Its letters outlive its configuration."""
+        with guarded():
+            return bool(await self._store.redis.sismember(keys.AFS, af))
+
+    async def page(self, af: str, after: str | None, limit: int) -> list[DeadLetter]:
+        with guarded():
+            entries: Any = await self._store.redis.xrange(
+                f"{keys.prefix(af)}dead", f"({after}" if after else "-", count=limit
+            )
+        return [_parse(af, letter_id.decode(), entry[b"letter"]) for letter_id, entry in entries]
+
+    async def remove(self, af: str, letter_id: str, *, replay: bool) -> bool:
+        """Drop the letter, or put it at the end of its queue. False if there is no such letter."""
+        return bool(
+            LETTER_ID.fullmatch(letter_id)
+            and await self._store.run("dead_letter", af, letter=letter_id, replay=replay)
+        )
+
+
+def _parse(af: str, letter_id: str, stored: bytes) -> DeadLetter:
+    letter = orjson.loads(stored)
+    return DeadLetter(
+        id=letter_id,
+        failed_at=datetime.fromtimestamp(int(letter_id.split("-")[0]) / 1000, UTC),
+        ref=Ref.from_member(af, letter["resource"]),
+        url=letter.get("url"),
+        attempts=letter["attempts"],
+        error=letter["error"],
+        messages=[Message.decode(message) for message in letter["messages"]],
+    )

@@ -1,0 +1,41 @@
+-- Every script starts with this. KEYS[1] is one AF's key prefix, hash tag included, so all the
+-- keys made from it share a cluster slot. ARGV[1] is a JSON object of arguments.
+-- The client repeats a call whose answer was lost, so each script must bear running twice.
+local prefix = KEYS[1]
+local args = cjson.decode(ARGV[1])
+
+-- The server's clock is the only one that all gateways agree on.
+local clock = redis.call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local function key(name, id)
+  return id and prefix .. name .. ':' .. id or prefix .. name
+end
+
+local function ring(topic, delay, id)
+  redis.call('PUBLISH', 'nef:bell', table.concat({topic, delay, prefix, id}, ' '))
+end
+
+-- An agenda is a sorted set of resources by the time at which they need attention.
+local function first_due(agenda)
+  return tonumber(redis.call('ZRANGE', key(agenda), 0, 0, 'WITHSCORES')[2])
+end
+
+-- Every process has a timer for the agenda's first entry, so only an earlier one is news.
+local function schedule(agenda, id, at)
+  local first = first_due(agenda)
+  redis.call('ZADD', key(agenda), at, id)
+  if not first or at < first then
+    ring(agenda, math.max(at - now, 0), id)
+  end
+end
+
+-- Returns what `take` made of each due entry, and the time until the next one (-1 for none).
+local function take_due(agenda, limit, take)
+  local taken = {}
+  for _, id in ipairs(redis.call('ZRANGE', key(agenda), '-inf', now, 'BYSCORE', 'LIMIT', 0, limit)) do
+    taken[#taken + 1] = take(id)
+  end
+  local first = first_due(agenda)
+  return {taken, first and math.max(first - now, 0) or -1}
+end

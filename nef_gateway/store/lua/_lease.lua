@@ -1,0 +1,76 @@
+-- A resource has an `intent` while the core may differ from its committed state: someone holds
+-- its lease, a write is in `doubt` until some time, or `chores` remain. As long as it has one,
+-- it is on the recovery agenda.
+
+local function owns(id, owner)
+  return redis.call('HGET', key('intent', id), 'owner') == owner
+end
+
+local function raise_doubt(id)
+  redis.call('HSET', key('intent', id), 'doubt', now + args.grace)
+end
+
+local function extend_lease(id)
+  redis.call('HSET', key('intent', id), 'expires', now + args.lease)
+  schedule('recovery', id, now + args.lease)
+end
+
+local function take_lease(id, owner)
+  local intent = key('intent', id)
+  if redis.call('HEXISTS', intent, 'owner') == 1 then
+    raise_doubt(id)  -- nobody knows how far the last holder got
+  end
+  redis.call('HSET', intent, 'owner', owner, 'fence', redis.call('INCR', key('fence')), 'since', now)
+  extend_lease(id)
+end
+
+local function describe_lease(id)
+  local intent = redis.call('HMGET', key('intent', id), 'fence', 'doubt')
+  return {
+    id, intent[1], intent[2] and 1 or 0,
+    redis.call('HGETALL', key('resource', id)), redis.call('HGETALL', key('chores', id)),
+  }
+end
+
+local function update_chores(id, done, added)
+  for _, name in ipairs(done or {}) do
+    redis.call('HDEL', key('chores', id), name)
+  end
+  for name, chore in pairs(added or {}) do
+    redis.call('HSETNX', key('chores', id), name, chore)
+  end
+end
+
+-- For someone without the lease. If it is held, its release will see what there is to do.
+local function call_recovery(id)
+  local intent = key('intent', id)
+  if redis.call('HEXISTS', intent, 'owner') == 0 then
+    redis.call('HSETNX', intent, 'tries', 0)
+    schedule('recovery', id, now)
+  end
+end
+
+-- `matched` says that the core was brought to the committed state under this lease.
+local function release_lease(id, matched, failed)
+  local intent = key('intent', id)
+  local doubt, since = unpack(redis.call('HMGET', intent, 'doubt', 'since'))
+  doubt = tonumber(doubt)
+  redis.call('HDEL', intent, 'owner', 'fence', 'since', 'expires', 'secret', 'features')
+  redis.call('SREM', key('creating'), id)
+  release_early(id)
+
+  -- A lost write may land until the doubt ends, so only a match made after that settles it.
+  if doubt and matched and doubt <= tonumber(since) then
+    redis.call('HDEL', intent, 'doubt')
+    doubt = nil
+  end
+  if (doubt and not matched) or redis.call('EXISTS', key('chores', id)) == 1 then
+    local tries = redis.call('HINCRBY', intent, 'tries', failed and 1 or 0)
+    schedule('recovery', id, now + (failed and math.min(250 * 2 ^ tries, 8000) or 0))
+  elseif doubt then
+    schedule('recovery', id, doubt)
+  else
+    redis.call('DEL', intent)
+    redis.call('ZREM', key('recovery'), id)
+  end
+end

@@ -1,0 +1,24 @@
+-- Takes a resource's lease and records the intent to write it.
+local id, intent = args.id, key('intent', args.id)
+if owns(id, args.owner) then
+  return describe_lease(id)
+end
+if (tonumber(redis.call('HGET', intent, 'expires')) or 0) > now then
+  return 'busy'
+end
+if args.max_backlog and backlog() >= args.max_backlog then
+  return 'backlog'
+end
+if args.secret then
+  local count = redis.call('ZCARD', key('resources')) + redis.call('SCARD', key('creating'))
+  if args.quota and count >= args.quota then
+    return 'quota'
+  end
+  redis.call('SADD', key('creating'), id)
+  -- The core may call back before the commit.
+  redis.call('HSET', intent, 'secret', args.secret, 'features', args.features)
+elseif redis.call('EXISTS', key('resource', id)) == 0 then
+  return 'missing'
+end
+take_lease(id, args.owner)
+return describe_lease(id)

@@ -1,0 +1,17 @@
+-- Puts the head batch off by args.delay or, without one, makes it a dead letter.
+-- Returns how many older dead letters that pushed out.
+local id, channel = args.id, key('channel', args.id)
+local claim, attempts, url, websocket = unpack(redis.call('HMGET', channel, 'claim', 'attempts', 'url', 'websocket'))
+if claim ~= args.claim then
+  return 0
+end
+if args.delay then
+  schedule('deliveries', id, now + args.delay)
+  return 0
+end
+redis.call('XADD', key('dead'), '*', 'letter', cjson.encode({
+  resource = id, url = url or nil, websocket = websocket or nil,
+  attempts = tonumber(attempts), error = args.error, messages = head_batch(id),
+}))
+drop_head_batch(id)
+return redis.call('XTRIM', key('dead'), 'MAXLEN', args.max_dead_letters)

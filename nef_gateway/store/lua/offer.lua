@@ -1,0 +1,16 @@
+-- Queues the core's events, all or none. Returns 0 if the AF's backlog has no room for them.
+local id = args.id
+local writing = redis.call('HEXISTS', key('intent', id), 'owner') == 1
+local messages = writing and args.messages or wanted(id, args.messages)
+if #messages == 0 or redis.call('LINDEX', key(writing and 'early' or 'queue', id), -1) == messages[#messages] then
+  return 1
+end
+if backlog() + #messages > args.max_backlog then
+  return 0
+end
+if writing then
+  append(key('early', id), messages)
+else
+  enqueue(id, messages)
+end
+return 1

@@ -1,0 +1,9 @@
+-- The generic cell rate algorithm, with a burst of one second's requests. Returns 0 to refuse.
+local SECOND = 1000000
+local micros = clock[1] * SECOND + clock[2]
+local booked = math.max(tonumber(redis.call('GET', key('rate'))) or 0, micros) + math.floor(SECOND / args.rate)
+if booked - micros > SECOND then
+  return 0
+end
+redis.call('SET', key('rate'), booked, 'PX', math.ceil((booked - micros) / 1000))
+return 1

@@ -1,0 +1,115 @@
+"""Reading committed resources."""
+
+from collections.abc import AsyncIterator, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import orjson
+
+from nef_gateway.spec import Json
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store, guarded
+from nef_gateway.store.keys import Ref
+
+_PAGE_ITEMS = 200
+_PAGE_BYTES = 512 * 1024
+
+
+@dataclass(frozen=True)
+class Resource:
+    body: Json  # what the AF sees
+    core: Json  # what the core must hold; never for the AF's eyes
+    secret: str  # the unguessable part of its callback addresses
+    revision: str
+
+    @classmethod
+    def from_hash(cls, stored: Mapping[bytes, bytes]) -> Self | None:
+        if not stored:
+            return None
+        return cls(
+            orjson.loads(stored[b"body"]),
+            orjson.loads(stored[b"core"]),
+            stored[b"secret"].decode(),
+            stored[b"revision"].decode(),
+        )
+
+
+class Caller(NamedTuple):
+    """What a callback needs to know of its resource, even before that is committed."""
+
+    secret: str
+    features: str
+    being_written: bool
+
+
+class Span(NamedTuple):
+    """The search terms from `first` to `last`, inclusive. No term holds a control character."""
+
+    first: str
+    last: str
+
+
+def index_member(ref: Ref, term: str) -> str:
+    return f"{ref.api}/{term}\t{ref.id}"
+
+
+class Resources:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    async def read(self, ref: Ref) -> Resource | None:
+        with guarded():
+            stored: Any = await self._store.redis.hgetall(_key(ref))
+        return Resource.from_hash(stored)
+
+    async def body(self, ref: Ref) -> Json | None:
+        with guarded():
+            stored = await self._store.redis.hget(_key(ref), "body")
+        return orjson.loads(stored) if stored else None
+
+    async def caller(self, ref: Ref) -> Caller | None:
+        found = await self._store.run("caller", ref.af, id=ref.member)
+        return Caller(found[0].decode(), found[1].decode(), bool(found[2])) if found else None
+
+    async def pages(
+        self, api: str, af: str, spans: Iterable[Span] | None
+    ) -> AsyncIterator[list[tuple[Ref, Json]]]:
+        """The resources with a term in one of the spans, or all of them, a few at a time."""
+        if spans is None:
+            ranges = [("resources", f"[{api}/", f"({api}0")]  # "0" follows "/"
+        else:
+            ranges = [("index", f"[{api}/{a}\t", f"({api}/{b}\n") for a, b in _disjoint(spans)]
+        for sorted_set, start, end in ranges:
+            more = True
+            while more:
+                page, more = await self._store.run(
+                    "page",
+                    af,
+                    api=api,
+                    set=sorted_set,
+                    start=start,
+                    stop=end,
+                    id_length=keys.ID_LENGTH,
+                    limit=_PAGE_ITEMS,
+                    max_bytes=_PAGE_BYTES,
+                )
+                if page:
+                    start = f"({page[-1][0].decode()}"
+                    yield [
+                        (Ref(api, af, member[-keys.ID_LENGTH :].decode()), orjson.loads(body))
+                        for member, body in page
+                    ]
+
+
+def _key(ref: Ref) -> str:
+    return f"{keys.prefix(ref.af)}resource:{ref.member}"
+
+
+def _disjoint(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for span in sorted(spans):
+        if merged and span.first <= merged[-1].last:
+            merged[-1] = Span(merged[-1].first, max(span.last, merged[-1].last))
+        else:
+            merged.append(span)
+    return merged
