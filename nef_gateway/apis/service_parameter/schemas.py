@@ -1,0 +1,198 @@
+"""The data types of clause 5.11.2, with the rules that stay inside one nested type."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from marshmallow import fields
+
+from nef_gateway.apis.areas import MAX_TAIS
+from nef_gateway.apis.service_parameter.tables import PARAMETERS
+from nef_gateway.notifications.destinations import MAX_URL, parse_url
+from nef_gateway.spec import Json, common
+from nef_gateway.spec.fields import (
+    Array,
+    Boolean,
+    Constrained,
+    Integer,
+    Map,
+    Nested,
+    Object,
+    Parsed,
+    Text,
+    about,
+)
+from nef_gateway.spec.location import GeographicalArea
+
+# A URSP's precedences are one octet each (TS 24.526 clause 5.2).
+_MAX_RULES = 256
+
+TwoOctets = partial(Text, "[A-Fa-f0-9]{4}", "4 hexadecimal digits")
+
+
+def _webhook_url(text: str) -> str:
+    parse_url(text)
+    return text
+
+
+class NetworkDescription(Constrained):
+    plmnId = Nested(common.PlmnId)
+    mcc = common.Mcc()
+    mncs = Array(common.Mnc())
+    anyPlmnInd = Boolean()
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        yield from self.exactly_one(sent, "plmnId", "mcc", "anyPlmnInd")
+        if "mncs" in sent and "mcc" not in sent:
+            yield "mncs", "may appear only beside mcc"
+        if sent.get("anyPlmnInd") is False:
+            yield "anyPlmnInd", "must be true, or left out"
+
+
+class AppDescriptor(Object):
+    osId = common.Uuid(required=True)
+    appIds = Map(Text(), required=True)
+
+
+class EthFlowDescription(Object):
+    ethType = TwoOctets(required=True)
+    destMacAddr = common.MacAddr48()
+    destMacAddrEnd = common.MacAddr48()
+    sourceMacAddr = common.MacAddr48()
+    srcMacAddrEnd = common.MacAddr48()
+    fDesc = Text()
+    fDir = Text(**about("DOWNLINK, UPLINK, BIDIRECTIONAL or UNSPECIFIED."))
+    vlanTags = Array(TwoOctets(), 1, 2)
+
+
+class TrafficDescriptorComponents(Constrained):
+    appDescs = Map(Nested(AppDescriptor), **about("Applications, keyed by their osId."))
+    flowDescs = Array(Text(), **about("IP filter rules (RFC 6733) for the destination."))
+    domainDescs = Array(Text(), **about("Domain names, or regular expressions for them."))
+    ethFlowDescs = Array(Nested(EthFlowDescription))
+    dnns = Array(common.Dnn(), **about("The DNNs that an application asks for."))
+    connCaps = Array(Text(), **about("Such as IMS, MMS, SUPL or INTERNET."))
+    pinId = Text(**about("A personal IoT network. It stands alone."))
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        yield from self.at_least_one(sent)
+        if "pinId" in sent and len(sent.keys() & self.fields.keys()) > 1:
+            yield "pinId", "excludes every other traffic descriptor component"
+        if "flowDescs" in sent and "ethFlowDescs" in sent:
+            yield "ethFlowDescs", "excludes flowDescs"
+        if isinstance(apps := sent.get("appDescs"), dict):
+            for name, app in apps.items():
+                os_id = app.get("osId") if isinstance(app, dict) else None
+                if isinstance(os_id, str) and os_id.lower() != name.lower():
+                    yield "appDescs", "must use each entry's osId as its key"
+
+
+class RouteSelectionParameterSet(Object):
+    dnn = common.Dnn()
+    snssai = Nested(common.Snssai)
+    precedence = Integer()
+    spatialValidityAreas = Array(Nested(GeographicalArea), **about("Where the route applies."))
+    spatialValidityTais = Array(Nested(common.Tai), 1, MAX_TAIS, **about("For a trusted AF only."))
+    pduSessType = Text(**about("IPV4, IPV6, IPV4V6, UNSTRUCTURED or ETHERNET."))
+
+
+class UrspRuleRequest(Object):
+    trafficDesc = Nested(TrafficDescriptorComponents)
+    relatPrecedence = Integer(**about("Among this request's rules, the lowest comes first."))
+    visitedNetDescs = Array(Nested(NetworkDescription))
+    routeSelParamSets = Array(
+        Nested(RouteSelectionParameterSet),
+        1,
+        _MAX_RULES,
+        **about("A lone set takes what it lacks from the service."),
+    )
+
+
+class MappingInfo(Object):
+    appLayerId = Text(required=True)
+    gpsi = common.Gpsi(required=True)
+
+
+_STRUCTURED: dict[str, Any] = {
+    "urspGuidance": partial(Array, Nested(UrspRuleRequest), 1, _MAX_RULES),
+    "tnaps": partial(Array, Nested(common.TnapId)),
+    "mappingInfo": partial(Nested, MappingInfo),
+}
+# The patch type has no null for these.
+_NOT_REMOVABLE = ("urspGuidance", "notificationDestination")
+
+
+def _changeable(*, removable: bool) -> dict[str, fields.Field[Any]]:
+    kinds = {
+        name: partial(
+            _STRUCTURED.get(name, Text),
+            **about(f"{each.about}." + (f" Feature {each.feature}." if each.feature else "")),
+        )
+        for name, each in PARAMETERS.items()
+    }
+    kinds["subNotifEvents"] = partial(
+        Array, Text(), 1, 16, **about("SUCCESS_UE_POL_DEL_SP, UNSUCCESS_UE_POL_DEL_SP or both.")
+    )
+    kinds["notificationDestination"] = partial(
+        Parsed,
+        _webhook_url,
+        f"an http or https URL of at most {MAX_URL} characters, with no user name or password",
+        **about("The webhook."),
+    )
+    if not removable:
+        return {name: kind() for name, kind in kinds.items()}
+    by_put = {"null": "cannot be removed by PATCH; leave it out of a PUT"}
+    return {
+        name: kind(error_messages=by_put) if name in _NOT_REMOVABLE else kind(allow_none=True)
+        for name, kind in kinds.items()
+    }
+
+
+ServiceParameterData = Object.from_dict(
+    {
+        "self": Text(dump_only=True, **about("The subscription's own address.")),
+        "suppFeat": common.SupportedFeatures(
+            **about("Required to create. Feature n is bit n-1; 1FFF offers them all.")
+        ),
+        "gpsi": common.Gpsi(**about("Target: one UE.")),
+        "externalGroupId": common.ExternalGroupId(**about("Target: a group.")),
+        "anyUeInd": Boolean(**about("Target, if true: every UE that is not roaming.")),
+        "ueIpv4": common.Ipv4Addr(**about("Target, for ranging only.")),
+        "ueIpv6": common.Ipv6Addr(**about("Target, for ranging only.")),
+        "ueMac": common.MacAddr48(**about("Target, for ranging only.")),
+        "roamUeNetDescs": Array(
+            Nested(NetworkDescription), **about("Target, for URSP only: inbound roamers.")
+        ),
+        "afServiceId": Text(**about("Service: one that the operator has set up for this AF.")),
+        "appId": Text(**about("Service: an application.")),
+        "dnn": common.Dnn(**about("Service: a data network, together with snssai.")),
+        "snssai": Nested(common.Snssai),
+        "mtcProviderId": Text(".{0,256}", "one line of at most 256 characters"),
+        **_changeable(removable=False),
+        "requestTestNotification": Boolean(),
+        "websockNotifConfig": Nested(common.WebsockNotifConfig),
+    },
+    name="ServiceParameterData",
+)
+ServiceParameterDataPatch = Object.from_dict(
+    _changeable(removable=True), name="ServiceParameterDataPatch"
+)
+
+
+class EventInfo(Object):
+    failureCause = Text(**about("UE_NOT_REACHABLE, UE_TEMP_UNREACHABLE, UNKNOWN or UNSPECIFIED."))
+    plmnId = Nested(common.PlmnIdNid)
+
+
+class AfNotification(Object):
+    subscription = Text(required=True)
+    reportEvent = Text(**about("One of the subscribed events."))
+    eventInfo = Nested(EventInfo)
+    authResult = Text(**about("AUTH_REVOKED: the subscription has been removed."))
+    gpsis = Array(common.Gpsi())
+    dnn = common.Dnn()
+    snssai = Nested(common.Snssai)
+
+
+DATA = ServiceParameterData()
+PATCH = ServiceParameterDataPatch()

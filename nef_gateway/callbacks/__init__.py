@@ -1,0 +1,1 @@
+"""The listener for the core's UDM and PCF."""

@@ -1,0 +1,87 @@
+"""Each callback is checked against its resource's secret, and stored before it is answered."""
+
+import hmac
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from nef_gateway.apis.service_parameter import API, events
+from nef_gateway.net.http2 import Request, Response, Router
+from nef_gateway.provisioning.authorizations import Authorizations, held_by
+from nef_gateway.provisioning.links import AUTHORIZATION_CALLBACK, OUTCOME_CALLBACK, Links
+from nef_gateway.settings.afs import AF_ID, Af
+from nef_gateway.spec import problem, validation
+from nef_gateway.spec.problem import MANDATORY_INCORRECT, Fault
+from nef_gateway.spec.slices import Slice
+from nef_gateway.store import keys
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.outbox import Outbox
+from nef_gateway.store.resources import Caller, Resources
+
+_OUTCOMES = events.PcEventExposureNotif()
+_AUTH_UPDATE = events.AuthUpdateNotification()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Callbacks:
+    afs: Mapping[str, Af]
+    resources: Resources
+    outbox: Outbox
+    authorizations: Authorizations
+    links: Links
+
+    def router(self) -> Router:
+        return Router(
+            {
+                f"POST {OUTCOME_CALLBACK}": self._outcomes,
+                f"POST {AUTHORIZATION_CALLBACK}": self._authorization_update,
+            }
+        )
+
+    async def _outcomes(self, request: Request, *address: str) -> Response:
+        ref, caller = await self._identify(*address)
+        report = validation.load(_OUTCOMES, request.json())
+        if report["notifId"] != ref.id:
+            reason = "must be the policDelivNotifCorreId that goes with this address"
+            raise problem.invalid([Fault("/notifId", reason, MANDATORY_INCORRECT)])
+        messages = events.outcomes(self.links.resource(ref), caller.features, report["eventNotifs"])
+        await self.outbox.offer(ref, messages)
+        return Response(204)
+
+    async def _authorization_update(self, request: Request, *segments: str) -> Response:
+        *address, key = segments
+        ref, caller = await self._identify(*address)
+        resource = await self.resources.read(ref)
+        # One that a write is still obtaining is not known yet. Recovery will sort that out.
+        authorization = held_by(resource).get(key, {})
+        if not authorization and not caller.being_written:
+            raise problem.no_such_resource()
+
+        updates = validation.load(_AUTH_UPDATE, request.json())["authUpdateInfoList"]
+        withdrawn = [each["authorizationData"] for each in updates if each.get("invalidityInd")]
+        if not withdrawn:
+            return Response(204)
+        ours = authorization.get("authId")
+        if ours and all(data.get("authId", ours) != ours for data in withdrawn):
+            reason = "must name the authId that goes with this address"
+            raise problem.invalid([Fault("/authUpdateInfoList", reason, MANDATORY_INCORRECT)])
+
+        af = self.afs.get(ref.af)
+        notification = events.revoked(
+            self.links.resource(ref),
+            resource.body if resource else {},
+            Slice.of(authorization).to_json(),
+            withdrawn,
+            may_know=lambda gpsi: af is not None and gpsi in af.targets.gpsis,
+        )
+        await self.authorizations.revoke(ref, key, notification)
+        return Response(204)
+
+    async def _identify(self, api: str, af: str, id_: str, secret: str) -> tuple[Ref, Caller]:
+        """A wrong secret gets the same answer as a resource that does not exist."""
+        if api == API.name and re.fullmatch(AF_ID, af) and keys.is_id(id_):
+            ref = Ref(api, af, id_)
+            caller = await self.resources.caller(ref)
+            if caller and hmac.compare_digest(caller.secret.encode(), secret.encode()):
+                return ref, caller
+        raise problem.no_such_resource()

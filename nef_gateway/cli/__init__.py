@@ -1,0 +1,77 @@
+"""The `nef-gateway` command."""
+
+import logging
+import os
+from contextlib import aclosing
+from pathlib import Path
+
+import click
+import structlog
+
+from nef_gateway import __version__, logs
+from nef_gateway.apis import GRANT_CHOICES
+from nef_gateway.app import run_gateway
+from nef_gateway.cli.demo import SUBSCRIBERS, run_demo
+from nef_gateway.cli.running import forever, run
+from nef_gateway.net import http2, sockets
+from nef_gateway.net.sockets import Address
+from nef_gateway.sandbox.core import Sandbox
+from nef_gateway.sandbox.subscribers import Subscribers
+from nef_gateway.settings import gateway
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+log = structlog.get_logger()
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="nef-gateway")
+def main() -> None:
+    """A 5G Network Exposure Function. Start with `nef-gateway demo`."""
+    logs.configure()
+
+
+@main.command()
+@click.option("--config", type=_FILE, required=True, help="The YAML configuration.")
+def serve(config: Path) -> None:
+    """Run the gateway in front of a core."""
+
+    async def serving() -> None:
+        async with run_gateway(gateway.load(config, os.environ, GRANT_CHOICES)) as listeners:
+            log.info("listening", **listeners._asdict())
+            await forever()
+
+    run(serving())
+
+
+@main.command()
+@click.option(
+    "--listen", type=Address.parse, default="127.0.0.1:7777", show_default=True, metavar="HOST:PORT"
+)
+@click.option(
+    "--subscribers",
+    type=_FILE,
+    default=SUBSCRIBERS,
+    help="A YAML file of GPSIs and groups.  [default: the demo's]",
+)
+def sandbox(listen: Address, subscribers: Path) -> None:
+    """Run a simulated UDM, UDR and PCF."""
+
+    async def serving() -> None:
+        known = Subscribers.load(subscribers)
+        sock = sockets.listen(listen, "--listen")
+        url = sockets.url_of(sock)
+        async with aclosing(Sandbox(known)) as core, http2.serve(core.handle, sock):
+            log.info("listening", sandbox=url, gpsis=len(known.gpsis), groups=len(known.groups))
+            await forever()
+
+    run(serving())
+
+
+@main.command()
+@click.option("--once", is_flag=True, help="Exit after the walk: 0 if every step held.")
+def demo(once: bool) -> None:
+    """Walk through the main job on a simulated core, then stay up."""
+    logs.configure(logging.WARNING)
+    if not run(run_demo(stay=not once)) and once:
+        raise click.Abort

@@ -1,0 +1,62 @@
+"""`nef-gateway demo`: store, sandbox, gateway and a webhook receiver, together on loopback."""
+
+import secrets
+import tempfile
+from contextlib import AsyncExitStack, aclosing
+from pathlib import Path
+
+import aiohttp
+
+from nef_gateway.apis import GRANT_CHOICES
+from nef_gateway.app import run_gateway
+from nef_gateway.cli.demo.walk import Inbox, Walk
+from nef_gateway.cli.running import forever
+from nef_gateway.errors import StartupError
+from nef_gateway.net import http1, http2, sockets
+from nef_gateway.net.sockets import Address
+from nef_gateway.sandbox.core import Sandbox
+from nef_gateway.sandbox.subscribers import Subscribers
+from nef_gateway.settings import gateway
+
+_HERE = Path(__file__).parent
+SUBSCRIBERS = _HERE / "subscribers.yaml"
+
+
+async def run_demo(*, stay: bool) -> None:
+    async with AsyncExitStack() as stack:
+        core_socket = sockets.listen(_free(7777), "the sandbox")
+        core = sockets.url_of(core_socket)
+        sandbox = await stack.enter_async_context(aclosing(Sandbox(Subscribers.load(SUBSCRIBERS))))
+        await stack.enter_async_context(http2.serve(sandbox.handle, core_socket))
+
+        inbox, inbox_socket = Inbox(), sockets.listen(_free(9000), "the webhook receiver")
+        webhook = sockets.url_of(inbox_socket) + Inbox.PATH
+        await stack.enter_async_context(http1.serve(inbox.application(), inbox_socket))
+
+        variables = {
+            "NORTHBOUND": str(_free(8080)),
+            "ADMIN": str(_free(8082)),
+            "CORE": core,
+            "DATA": stack.enter_context(tempfile.TemporaryDirectory(prefix="nef-demo-")),
+            "SECRET": secrets.token_hex(12),
+            "ADMIN_TOKEN": secrets.token_hex(12),
+        }
+        settings = gateway.load(_HERE / "gateway.yaml", variables, GRANT_CHOICES)
+        listeners = await stack.enter_async_context(run_gateway(settings))
+
+        async with aiohttp.ClientSession() as http:
+            walk = Walk(http, listeners.northbound, core, variables["SECRET"], webhook, inbox)
+            await walk.run()
+        if stay:
+            walk.invite(listeners.admin, variables["ADMIN_TOKEN"])
+            inbox.printing = True
+            await forever()
+
+
+def _free(port: int) -> Address:
+    """The customary port if it is free, and else any."""
+    try:
+        sockets.listen(Address("127.0.0.1", port), "").close()
+    except StartupError:
+        port = 0
+    return Address("127.0.0.1", port)

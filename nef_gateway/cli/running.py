@@ -1,0 +1,41 @@
+"""Running a command's coroutine: signals stop it in good order, and errors end as messages."""
+
+import asyncio
+import signal
+from collections.abc import Coroutine
+from typing import Any
+
+import click
+import uvloop
+
+from nef_gateway.errors import StartupError
+from nef_gateway.store.connection import StoreUnavailable
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+async def forever() -> None:
+    await asyncio.Event().wait()
+
+
+def run(work: Coroutine[Any, Any, None]) -> bool:
+    """Return whether the work ended by itself, and not by a signal."""
+    try:
+        return uvloop.run(_until_signalled(work))
+    except (StartupError, StoreUnavailable) as error:
+        raise click.ClickException(str(error)) from None
+
+
+async def _until_signalled(work: Coroutine[Any, Any, None]) -> bool:
+    task = asyncio.create_task(work)
+
+    def stop() -> None:
+        if not task.cancelling():  # a second signal must not cut the draining short
+            task.cancel()
+
+    for number in _SIGNALS:
+        asyncio.get_running_loop().add_signal_handler(number, stop)
+    await asyncio.wait([task])
+    if not task.cancelled():
+        task.result()
+    return not task.cancelled()

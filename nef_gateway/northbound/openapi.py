@@ -1,0 +1,71 @@
+"""/openapi.json and /docs, from the routes' own descriptions."""
+
+import copy
+import warnings
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+from aiohttp import web
+from aiohttp_apispec import AiohttpApiSpec
+from apispec import APISpec
+from apispec.ext.marshmallow import MarshmallowPlugin
+from marshmallow import fields
+
+from nef_gateway import __version__
+from nef_gateway.apis.base import Api
+from nef_gateway.northbound.oauth import TOKEN_PATH
+from nef_gateway.spec import Json
+from nef_gateway.spec.location import SHAPES, GeographicArea
+
+_INTRODUCTION = (
+    "The northbound APIs of a 5G Network Exposure Function (3GPP TS 29.522). Choose **Authorize** "
+    "and enter your AF's id and secret. The examples work against `nef-gateway demo`."
+)
+
+
+class _OpenApi3(AiohttpApiSpec):  # type: ignore[misc]
+    """aiohttp-apispec collects the operations and bundles the UI, but writes only Swagger 2.0."""
+
+    def __init__(self, apis: Sequence[Api]) -> None:
+        about = {"title": "nef-gateway", "version": __version__}
+        super().__init__(url="/openapi.json", swagger_path="/docs", static_path="/docs/ui", **about)
+        self.plugin = MarshmallowPlugin()
+        self.spec = APISpec(
+            about["title"],
+            about["version"],
+            "3.0.3",
+            plugins=[self.plugin],
+            info={"description": _INTRODUCTION},
+            servers=[{"url": "/"}],  # whichever name the browser reached us by
+        )
+        converter: Any = self.plugin.converter
+        converter.add_attribute_function(_shapes)
+        flow = {"tokenUrl": TOKEN_PATH, "scopes": {api.name: api.description.title for api in apis}}
+        self.spec.components.security_scheme(
+            "oauth2", {"type": "oauth2", "flows": {"clientCredentials": flow}}
+        )
+
+    def _update_paths(self, data: Json, method: str, url_path: str) -> None:
+        operation = {k: v for k, v in data.items() if k not in ("schemas", "produces")}
+        self.spec.path(url_path, operations={method: copy.deepcopy(operation)})
+
+    def _get_index_page(self, *_: Any) -> str:
+        # The bundled page would ask validator.swagger.io for a badge.
+        return (files(__package__) / "docs.html").read_text("utf-8")
+
+
+def _shapes(converter: Any, field: fields.Field[Any], **_: Any) -> Json:
+    if not isinstance(field, GeographicArea):
+        return {}
+    refs = {name: converter.resolve_nested_schema(each) for name, each in SHAPES.items()}
+    mapping = {name: ref["$ref"] for name, ref in refs.items()}
+    discriminator = {"propertyName": "shape", "mapping": mapping}
+    return {"anyOf": list(refs.values()), "discriminator": discriminator}
+
+
+def publish(app: web.Application, apis: Sequence[Api]) -> None:
+    """Call this once every route has been added."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", web.NotAppKeyWarning)
+        _OpenApi3(apis).register(app, in_place=True)

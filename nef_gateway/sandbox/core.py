@@ -1,0 +1,79 @@
+"""The simulated functions on one socket, with the routes that control them."""
+
+from nef_gateway.net.http2 import Request, Response, Router
+from nef_gateway.sandbox.caller import Caller
+from nef_gateway.sandbox.faults import FaultRule, Faults
+from nef_gateway.sandbox.pcf import Pcf
+from nef_gateway.sandbox.subscribers import Subscribers
+from nef_gateway.sandbox.udm import Udm
+from nef_gateway.sandbox.udr import Udr
+from nef_gateway.spec import validation
+from nef_gateway.spec.fields import Object, Text
+
+
+class _Outcome(Object):
+    failure = Text(required=True)
+
+
+class _Revocation(Object):
+    subscriber = Text(required=True)
+
+
+class Sandbox:
+    def __init__(self, subscribers: Subscribers) -> None:
+        self.caller = Caller()
+        self.udm = Udm(subscribers, self.caller)
+        self.pcf = Pcf(self.caller)
+        self.udr = Udr(self.pcf.record_written)
+        self._faults = Faults(
+            Router(
+                {
+                    **self.udm.routes(),
+                    **self.udr.routes(),
+                    "GET /sandbox/v1/state": self._state,
+                    "POST /sandbox/v1/faults": self._add_fault,
+                    "DELETE /sandbox/v1/faults": self._clear_faults,
+                    "PUT /sandbox/v1/outcomes/{gpsi}": self._fail_deliveries,
+                    "DELETE /sandbox/v1/outcomes/{gpsi}": self._mend_deliveries,
+                    "POST /sandbox/v1/revocations": self._revoke,
+                }
+            )
+        )
+
+    async def handle(self, request: Request) -> Response:
+        return await self._faults(request)
+
+    async def aclose(self) -> None:
+        await self.pcf.close()
+        await self.caller.close()
+
+    async def _state(self, _request: Request) -> Response:
+        return Response.json(
+            {
+                "records": self.udr.records,
+                "authorizations": self.udm.authorizations,
+                "faults": self._faults.rules,
+                "outcomes": self.pcf.failures,
+            }
+        )
+
+    async def _add_fault(self, request: Request) -> Response:
+        self._faults.rules.append(validation.load(FaultRule(), request.json()))
+        return Response(204)
+
+    async def _clear_faults(self, _request: Request) -> Response:
+        self._faults.rules.clear()
+        return Response(204)
+
+    async def _fail_deliveries(self, request: Request, gpsi: str) -> Response:
+        failure = validation.load(_Outcome(), request.json())["failure"]
+        self.pcf.failures[self.udm.ue(gpsi)["supi"]] = failure
+        return Response(204)
+
+    async def _mend_deliveries(self, _request: Request, gpsi: str) -> Response:
+        self.pcf.failures.pop(self.udm.ue(gpsi)["supi"], None)
+        return Response(204)
+
+    async def _revoke(self, request: Request) -> Response:
+        subscriber = validation.load(_Revocation(), request.json())["subscriber"]
+        return Response.json({"revoked": await self.udm.revoke(subscriber)})
