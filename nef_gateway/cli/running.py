@@ -15,6 +15,9 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 async def forever() -> None:
+    task = asyncio.current_task()
+    if task and task.cancelling():  # a signal during start-up, which a library swallowed
+        raise asyncio.CancelledError
     await asyncio.Event().wait()
 
 

@@ -16,6 +16,7 @@ from granian._granian import SocketHolder
 from granian.constants import Interfaces
 from granian.server.embed import Server
 
+from nef_gateway import tasks
 from nef_gateway.net.sockets import BACKLOG
 from nef_gateway.spec import Json, jsontext, problem
 from nef_gateway.spec.problem import Problem
@@ -96,10 +97,9 @@ async def serve(
         yield
     finally:
         # Granian waits for every peer to hang up, which a silent one never does.
-        server.stop()
+        server.stop()  # type: ignore[no-untyped-call]
         await asyncio.wait([serving], timeout=_STOP_TIMEOUT)
-        serving.cancel()
-        await asyncio.wait([serving])
+        await tasks.cancel(serving)
 
 
 class _Granian(Server):

@@ -52,7 +52,7 @@ def routes(handlers: Handlers) -> list[web.RouteDef]:
             responses={**more.pop("responses"), "default": _REFUSAL},
             **more,
         )
-        return web.route(method, path, describe(partial(handler)))  # a method takes no attributes
+        return _route(method, path, describe(partial(handler)))  # a method takes no attributes
 
     created = _answer("Created, and written to the core.", resource)
     created["headers"] = {"Location": {"description": "The same as `self`.", "schema": _STRING}}
@@ -108,8 +108,12 @@ def routes(handlers: Handlers) -> list[web.RouteDef]:
             "Delete a subscription",
             responses={"204": {"description": "Deleted, from the core too."}},
         ),
-        web.route("GET", item + WEBSOCKET, handlers.websocket),
+        _route("GET", item + WEBSOCKET, handlers.websocket),
     ]
+
+
+def _route(method: str, path: str, handler: Handler) -> web.RouteDef:
+    return web.route(method, path, handler, **({"allow_head": False} if method == "GET" else {}))
 
 
 def _body(media_type: str, schema: Any, examples: Mapping[str, Json]) -> Json:

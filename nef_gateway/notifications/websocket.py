@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from nef_gateway import tasks
 from nef_gateway.spec import problem
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.keys import Ref
@@ -92,8 +93,7 @@ class _Connection:
         except (StoreUnavailable, TimeoutError):
             code, reason = WSCloseCode.TRY_AGAIN_LATER, b"reconnect"
         finally:
-            reading.cancel()
-            await asyncio.wait([reading])
+            await tasks.cancel(reading)
         await self._socket.close(code=code, message=reason, drain=False)
 
     async def _read(self) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 from datetime import UTC, datetime
 
+from nef_gateway import tasks
 from nef_gateway.sandbox.caller import Caller
 from nef_gateway.spec import Json
 
@@ -25,9 +26,7 @@ class Pcf:
             delivery.add_done_callback(self._deliveries.discard)
 
     async def close(self) -> None:
-        for delivery in self._deliveries:
-            delivery.cancel()
-        await asyncio.gather(*self._deliveries, return_exceptions=True)
+        await tasks.cancel(*self._deliveries)
 
     async def _deliver(self, record: Json) -> None:
         supi = record.get("supi", _SOME_UE)

@@ -119,7 +119,7 @@ class Map(fields.Dict):
         if isinstance(value, dict) and len(value) < self._low:
             raise ValidationError("must not be empty")
         try:
-            return dict(super()._deserialize(value, *args, **kwargs))
+            return dict(super()._deserialize(value, *args, **kwargs))  # type: ignore[no-untyped-call]
         except ValidationError as error:
             if not isinstance(error.messages, dict):
                 raise

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import structlog
 
+from nef_gateway import tasks
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.keys import Ref
 
@@ -71,13 +72,10 @@ class Worker(Generic[Job]):
             self._lane(af).ring_in(0)
 
     async def close(self) -> None:
-        for claimer in self._claimers:
-            claimer.cancel()
+        await tasks.cancel(*self._claimers)
         if self._jobs:
             await asyncio.wait(self._jobs, timeout=_DRAIN_TIMEOUT)
-        for job in self._jobs:
-            job.cancel()
-        await asyncio.gather(*self._claimers, *self._jobs, return_exceptions=True)
+        await tasks.cancel(*self._jobs)
 
     def _lane(self, af: str) -> _Lane:
         if af not in self._lanes:

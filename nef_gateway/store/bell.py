@@ -8,6 +8,7 @@ from typing import Protocol
 import structlog
 from redis.exceptions import RedisError
 
+from nef_gateway import tasks
 from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, StoreUnavailable
 from nef_gateway.store.keys import Ref
@@ -36,8 +37,7 @@ async def listening(
     try:
         yield
     finally:
-        task.cancel()
-        await asyncio.wait([task])
+        await tasks.cancel(task)
 
 
 async def _listen(store: Store, afs: Collection[str], listeners: dict[str, Listener]) -> None:

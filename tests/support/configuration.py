@@ -1,0 +1,32 @@
+"""The example configuration, pointed at a test's own servers."""
+
+from pathlib import Path
+
+import yaml
+
+from nef_gateway.spec.merge_patch import merge_patch
+
+ROOT = Path(__file__).parents[2]
+CONFIG = ROOT / "config"
+SECRETS = {"fleet": "fleet-s3cret", "drones": "drones-s3cret"}
+ADMIN_TOKEN = "admin-t0ken"
+ENVIRONMENT = {
+    "FLEET_SECRET": SECRETS["fleet"],
+    "DRONES_SECRET": SECRETS["drones"],
+    "NEF_ADMIN_TOKEN": ADMIN_TOKEN,
+}
+
+
+def write_configuration(path, store_url, core_url, changes):
+    anywhere = {"listen": "127.0.0.1:0", "api_root": None}
+    local = {
+        "northbound": anywhere,
+        "callbacks": anywhere,
+        "admin": anywhere,
+        "store": {"url": store_url},
+        "core": {"udm": {"url": core_url}, "udr": {"url": core_url}},
+        "tracking_areas": str(CONFIG / "areas.geojson"),
+    }
+    example = yaml.safe_load((CONFIG / "gateway.example.yaml").read_text())
+    path.write_text(yaml.safe_dump(merge_patch(merge_patch(example, local), changes)))
+    return path

@@ -1,0 +1,117 @@
+"""Checks against 3GPP's own OpenAPI files, which neither the gateway nor the sandbox has seen."""
+
+import functools
+import json
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+import yaml
+from openapi_schema_validator import OAS30Validator, oas30_format_checker
+from referencing import Registry
+from referencing.jsonschema import DRAFT4
+
+FOLDER = Path(folder) if (folder := os.environ.get("NEF_3GPP_OPENAPI")) else None
+needed = pytest.mark.skipif(
+    FOLDER is None, reason="set NEF_3GPP_OPENAPI to the folder of 3GPP's Release 18 OpenAPI files"
+)
+
+SERVICE_PARAMETER = "TS29522_ServiceParameter.yaml"
+_SERVICES = {
+    "/3gpp-service-parameter/v1": SERVICE_PARAMETER,
+    "/nudm-sdm/v2": "TS29503_Nudm_SDM.yaml",
+    "/nudm-ssau/v1": "TS29503_Nudm_SSAU.yaml",
+    "/nudr-dr/v2": "TS29519_Application_Data.yaml",
+}
+
+
+@functools.cache
+def _document(name):
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    document = yaml.load((FOLDER / name).read_text("utf-8"), loader)
+    for type_name, schema in document.get("components", {}).get("schemas", {}).items():
+        # Stricter than published, or a misspelt attribute would pass as an unknown one.
+        if "properties" in schema and type_name != "GADShape":
+            schema.setdefault("additionalProperties", False)
+        # Published as a oneOf whose two branches both match every listed value.
+        if type_name == "Failure" and "oneOf" in schema:
+            schema["anyOf"] = schema.pop("oneOf")
+    return document
+
+
+_REGISTRY = Registry(retrieve=lambda name: DRAFT4.create_resource(_document(name)))
+
+
+def _follow(file, node):
+    while "$ref" in node:
+        other, _, pointer = node["$ref"].partition("#")
+        file = other or file
+        node = functools.reduce(dict.__getitem__, pointer.split("/")[1:], _document(file))
+    return file, node
+
+
+def _faults(file, schema, value):
+    schema = json.loads(json.dumps(schema).replace('"#/', f'"{file}#/'))
+    validator = OAS30Validator(schema, registry=_REGISTRY, format_checker=oas30_format_checker)
+    return [f"{error.json_path}: {error.message[:300]}" for error in validator.iter_errors(value)]
+
+
+def type_faults(file, type_name, value):
+    if FOLDER is None:
+        return []
+    return _faults(file, {"$ref": f"#/components/schemas/{type_name}"}, value)
+
+
+def notification_faults(body):
+    if isinstance(body, dict):
+        return type_faults("TS29122_CommonData.yaml", "TestNotification", body)
+    faults = [type_faults(SERVICE_PARAMETER, "AfNotification", item) for item in body]
+    return [fault for found in faults for fault in found] if body else ["an empty array"]
+
+
+def _operation(method, path):
+    for root, file in _SERVICES.items():
+        for template, item in _document(file)["paths"].items() if path.startswith(root) else ():
+            pattern = root + re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", template)
+            if (match := re.fullmatch(pattern, path)) and method.lower() in item:
+                return file, item[method.lower()], match.groupdict()
+    return None
+
+
+def _body_faults(file, holder, media_type, body):
+    file, holder = _follow(file, holder)
+    if "content" not in holder:
+        return ["a body where none is defined"] if body else []
+    if media_type not in holder["content"]:
+        return [f"media type {media_type}"]
+    return _faults(file, holder["content"][media_type]["schema"], json.loads(body))
+
+
+def request_faults(method, path, query, media_type, body):
+    if FOLDER is None:
+        return []
+    if not (found := _operation(method, path)):
+        return [f"no operation {method} {path}"]
+    file, operation, segments = found
+    faults = _body_faults(file, operation.get("requestBody", {}), media_type, body)
+    declared = {each["name"]: each for each in operation.get("parameters", ())}
+    for name, value in {**query, **{k: unquote(v) for k, v in segments.items()}}.items():
+        if name not in declared:
+            faults.append(f"no parameter {name}")
+        elif (schema := declared[name]["schema"]).get("type") != "array":
+            faults += _faults(file, schema, value)
+    return faults
+
+
+def response_faults(method, path, status, media_type, body):
+    """An answer that the operation does not list must at least be a problem detail."""
+    if FOLDER is None:
+        return []
+    found = _operation(method, path)
+    if found and str(status) in found[1]["responses"]:
+        return _body_faults(found[0], found[1]["responses"][str(status)], media_type, body)
+    if status < 400 or media_type != "application/problem+json":
+        return [f"{status} with {media_type}"]
+    return type_faults("TS29122_CommonData.yaml", "ProblemDetails", json.loads(body))

@@ -1,0 +1,119 @@
+"""The sandbox on a real HTTP/2 socket, with all its traffic recorded and checked."""
+
+from contextlib import aclosing, asynccontextmanager
+from datetime import UTC, datetime
+
+import aiohttp
+from pyreqwest.client import ClientBuilder
+
+from nef_gateway.net import http2, sockets
+from nef_gateway.net.sockets import Address
+from nef_gateway.sandbox.core import Sandbox
+from nef_gateway.sandbox.subscribers import Subscribers
+from tests.support import contract
+from tests.support.configuration import CONFIG
+
+SUPI = "imsi-001010000000001"
+
+
+def media_type(headers):
+    return headers.get("content-type", "").split(";")[0]
+
+
+class Core:
+    def __init__(self, sandbox, url, http, h2):
+        self.url = url
+        self.records = sandbox.udr.records
+        self.authorizations = sandbox.udm.authorizations
+        self.requests = []
+        self.violations = []
+        # Tests may set this: `await intercept(request, proceed)` gives the response.
+        self.intercept = None
+        self._sandbox = sandbox
+        self._http = http
+        self._h2 = h2
+        self._post = sandbox.caller.post
+        sandbox.caller.post = self._checked_callback
+
+    def calls(self, method=None, part=""):
+        return [r for r in self.requests if method in (None, r.method) and part in r.path]
+
+    def record(self, link):
+        """What the UDR was given for a subscription, or None."""
+        record = self.records.get(link.rpartition("/")[2])
+        return record and {name: value for name, value in record.items() if name != "resUri"}
+
+    def silence_pcf(self):
+        """For tests that report the outcomes themselves."""
+        self._sandbox.udr._on_write = lambda record: None
+
+    async def control(self, method, path, body=None, status=204):
+        async with self._http.request(method, f"{self.url}/sandbox/v1/{path}", json=body) as answer:
+            assert answer.status == status, await answer.text()
+            return await answer.json(content_type=None)
+
+    async def fail(self, function, **rule):
+        await self.control("POST", "faults", {"function": function, **rule})
+
+    async def mend(self):
+        await self.control("DELETE", "faults")
+
+    async def revoke(self, subscriber):
+        answer = await self.control("POST", "revocations", {"subscriber": subscriber}, 200)
+        return [each["status"] for each in answer["revoked"]]
+
+    async def call_back(self, url, body):
+        """POST over HTTP/2, once, and return the status."""
+        return (await self._h2.post(url).body_json(body).build().send()).status
+
+    async def report(self, record, *events):
+        now = datetime.now(UTC).isoformat()
+        outcomes = [{"supi": SUPI, "timeStamp": now, **event} for event in events]
+        body = {"notifId": record["policDelivNotifCorreId"], "eventNotifs": outcomes}
+        return await self.call_back(record["policDelivNotifUri"], body)
+
+    async def handle(self, request):
+        if request.path.startswith("/sandbox/"):
+            return await self._sandbox.handle(request)
+        self.requests.append(request)
+        if request.http_version != "2" or request.headers["user-agent"] != "NEF":
+            self.violations.append(f"HTTP/{request.http_version} with {request.headers}")
+        self.violations += contract.request_faults(
+            request.method, request.path, request.query, media_type(request.headers), request.body
+        )
+        if self.intercept:
+            return await self.intercept(request, self._proceed)
+        return await self._proceed(request)
+
+    async def _proceed(self, request):
+        response = await self._sandbox.handle(request)
+        self.violations += contract.response_faults(
+            request.method,
+            request.path,
+            response.status,
+            media_type(response.headers),
+            response.body,
+        )
+        return response
+
+    async def _checked_callback(self, url, body):
+        if "notifId" in body:
+            kind = "TS29523_Npcf_EventExposure.yaml", "PcEventExposureNotif"
+        else:
+            kind = "TS29503_Nudm_SSAU.yaml", "AuthUpdateNotification"
+        self.violations += contract.type_faults(*kind, body)
+        return await self._post(url, body)
+
+
+@asynccontextmanager
+async def run_core():
+    sock = sockets.listen(Address("127.0.0.1", 0), "the sandbox")
+    async with (
+        aclosing(Sandbox(Subscribers.load(CONFIG / "subscribers.yaml"))) as sandbox,
+        aiohttp.ClientSession() as http,
+        ClientBuilder().no_proxy().http2_prior_knowledge().build() as h2,
+    ):
+        core = Core(sandbox, sockets.url_of(sock), http, h2)
+        async with http2.serve(core.handle, sock):
+            yield core
+    assert core.violations == []

@@ -1,0 +1,19 @@
+import asyncio
+import inspect
+import time
+
+# Only a bound for a test that is going to fail. No test measures speed.
+PATIENCE = 30
+
+
+async def eventually(condition, patience=PATIENCE):
+    """Wait until `condition()`, awaited if need be, is true, and return its value."""
+    deadline = time.monotonic() + patience
+    while True:
+        value = condition()
+        if inspect.isawaitable(value):
+            value = await value
+        if value:
+            return value
+        assert time.monotonic() < deadline, "the condition never came true"
+        await asyncio.sleep(0.01)
