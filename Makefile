@@ -23,7 +23,7 @@ constraints:
 	$(PYTHON) -m venv build/constraints
 	build/constraints/bin/pip install --quiet --editable '.[dev]'
 	{ echo '# Written by `make constraints`.'; \
-	  build/constraints/bin/pip freeze --exclude-editable; } > constraints.txt
+	  build/constraints/bin/pip freeze --all --exclude pip --exclude-editable; } > constraints.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

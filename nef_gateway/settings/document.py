@@ -64,6 +64,7 @@ class Document:
             reason = ", ".join(filter(None, [error.context, error.problem]))
             if "'\\t'" in reason:
                 reason = "found a tab; use spaces"
+            reason = re.sub("'[^']{3,}'", "...", reason)  # an alias or tag may be a secret too
         except yaml.reader.ReaderError as error:
             line, reason = text.count("\n", 0, error.position) + 1, "found a control character"
         except RecursionError:
@@ -80,6 +81,8 @@ class Document:
             return self._mapping(node, at)
         if isinstance(node, yaml.SequenceNode):
             return [self._convert(item, (*at, index)) for index, item in enumerate(node.value)]
+        if not node.tag.startswith("tag:yaml.org"):
+            self._faults[at] = "starts with !, which YAML reads as a tag; put it in quotes"
         if node.value in _NULLS and not getattr(node, "style", None):
             return None
         return _VARIABLE.sub(lambda match: self._expand(match, at), node.value)

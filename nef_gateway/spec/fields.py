@@ -139,7 +139,7 @@ class Object(Schema):
         unknown = EXCLUDE
         register = False
 
-    error_messages = {"type": "must be an object"}  # noqa: RUF012
+    error_messages = {"type": "must be an object", "unknown": "is not a known attribute"}  # noqa: RUF012
 
 
 class Constrained(Object):

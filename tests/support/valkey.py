@@ -44,5 +44,5 @@ class Valkey:
         return kinds - {"rate", "fence"}
 
     def snapshot(self):
-        keys = (key for key in self.client.keys() if not key.endswith(b":rate"))
+        keys = (key for key in self.client.keys("*") if not key.endswith(b":rate"))
         return {key: self.client.dump(key) for key in keys}

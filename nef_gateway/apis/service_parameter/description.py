@@ -2,7 +2,7 @@
 
 from nef_gateway.apis.base import Description
 from nef_gateway.apis.service_parameter import schemas
-from nef_gateway.spec import Json, common
+from nef_gateway.spec import Json
 
 _V2X: Json = {
     "suppFeat": "1FFF",
@@ -28,10 +28,11 @@ DESCRIPTION = Description(
         _strings("mac-addrs", "Those that target one of these MAC addresses."),
         {
             "name": "ip-addrs",
-            "description": "Those that target one of these addresses, or one inside a prefix.",
-            "content": {
-                "application/json": {"schema": {"type": "array", "items": common.IpAddr}},
-            },
+            "description": (
+                "Those that target one of these addresses. A JSON array of objects, each with "
+                'an ipv4Addr, ipv6Addr or ipv6Prefix: `[{"ipv4Addr": "10.45.0.9"}]`.'
+            ),
+            "schema": {"type": "string"},  # Swagger UI hangs on a parameter with JSON `content`
         },
         {
             "name": "ip-domain",
@@ -66,6 +67,6 @@ DESCRIPTION = Description(
             "websockNotifConfig": {"requestWebsocketUri": True},
         },
     },
-    replace_examples={"A new V2X policy": _V2X | {"paramOverPc5": "BwgJ"}},
+    replace_examples={"A new V2X policy, and nothing else": {"paramOverPc5": "BwgJ"}},
     patch_examples={"Add a policy for Uu": {"paramOverUu": "BAUG"}},
 )

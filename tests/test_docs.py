@@ -1,0 +1,98 @@
+"""The manual is true: its programs run, and its tables match the code's."""
+
+import base64
+import dataclasses
+import json
+import re
+import sys
+
+from marshmallow import fields
+
+from nef_gateway.apis.service_parameter.tables import FAMILIES, FEATURES, PARAMETERS
+from nef_gateway.settings.afs import Af
+from nef_gateway.settings.gateway import Settings
+from tests.support import processes
+from tests.support.af import GPSI, SUCCESS, subscribed
+from tests.support.configuration import ROOT
+from tests.support.valkey import free_port
+from tests.support.websocket import ASK
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def rows(name):
+    lines = (line for line in page(name).splitlines() if line.startswith("| "))
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def running(program, **environment):
+    return processes.started(program, command=[sys.executable, "-uc"], environment=environment)
+
+
+async def test_the_webhook_receiver(start, http):
+    secret, port = "whsec_" + base64.b64encode(bytes(32)).decode(), free_port()
+    af = await (await start(afs={"fleet": {"notifications": {"signing_secrets": [secret]}}})).af()
+    program, url = blocks("notifications", "python")[0], f"http://127.0.0.1:{port}/notifications"
+
+    async with running(program, PORT=str(port), SIGNING_SECRET=secret) as receiver:
+        await receiver.printed("Running on")
+        link = await af.create(subscribed(url, requestTestNotification=True))
+
+        assert link in await receiver.printed(SUCCESS)
+        assert str({"subscription": link}) in receiver.output
+        assert (await http.post(url, json=[])).status == 401
+
+
+async def test_the_websocket_receiver(af, core):
+    created = (await af.post(subscribed(None, afServiceId="telemetry", **ASK))).json
+    program, uri = (
+        blocks("notifications", "python")[1],
+        created["websockNotifConfig"]["websocketUri"],
+    )
+
+    async with running(program, WEBSOCKET_URI=uri, TOKEN=af.token) as receiver:
+        await receiver.printed(SUCCESS)
+        await core.revoke(GPSI)
+
+        assert await receiver.finish() == 0
+        assert "AUTH_REVOKED" in receiver.output
+        assert "closed with 1000" in receiver.output
+
+
+async def test_the_af_guides_requests(af):
+    in_curl = re.findall(r"-d '(\{.*\})'", page("af-guide"))
+
+    answers = [await af.post(json.loads(body)) for body in in_curl + blocks("af-guide", "json")]
+
+    assert [answer.status for answer in answers] == [201, 201]
+
+
+def test_the_support_tables():
+    table = rows("3gpp-support")
+
+    for name in FEATURES.agree("F" * 32):
+        assert [name, FEATURES.offer([name])] in [row[1:] for row in table]
+    for name, family in FAMILIES.items():
+        own = {attribute: p.feature for attribute, p in PARAMETERS.items() if p.family == name}
+        columns = own, filter(None, dict.fromkeys(own.values())), family.targets
+        assert [name, *map(", ".join, columns), "yes" if family.needs_service_id else "no"] in table
+
+
+def keys_of(declared):
+    for name, field in declared.items():
+        if isinstance(field, fields.Nested):
+            yield from (f"{name}.{inner}" for inner in keys_of(field.schema.fields))
+        else:
+            yield name
+
+
+def test_every_configuration_key_is_described():
+    for section in (Settings, Af):
+        declared = {field.name: field.metadata["field"] for field in dataclasses.fields(section)}
+        assert [key for key in keys_of(declared) if f"`{key}`" not in page("configuration")] == []
