@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
 
+import structlog
 from aiohttp import AsyncResolver
 from aiohttp.abc import AbstractResolver
 
@@ -22,6 +23,7 @@ from nef_gateway.northbound import app as northbound
 from nef_gateway.northbound.gate import Gate
 from nef_gateway.northbound.handlers import Handlers
 from nef_gateway.northbound.oauth import OAuth
+from nef_gateway.northbound.planner import Planner
 from nef_gateway.notifications.courier import Courier, destinations_of
 from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.provisioning.authorizations import Authorizations
@@ -44,6 +46,8 @@ from nef_gateway.store.writes import Writes
 
 _RECOVERY_SLOTS = 32
 _MAX_CALLBACK_BODY = 1024 * 1024
+
+log = structlog.get_logger()
 
 
 class Listeners(NamedTuple):
@@ -87,6 +91,8 @@ async def run_gateway(
             max_backlog=settings.notifications.max_backlog,
             max_dead_letters=settings.notifications.max_dead_letters,
         )
+        if not settings.tokens.key_passphrase and not settings.store.dir:
+            log.warning("whoever can read the store can make tokens; set tokens.key_passphrase")
         keys = await load_keys(SigningKeys(store), settings.tokens.key_passphrase)
         tokens = Tokens(keys, links.northbound_root, settings.tokens.lifetime)
 
@@ -135,10 +141,12 @@ async def run_gateway(
             af_id: Context(af, areas, destinations_of(settings, af_id))
             for af_id, af in settings.afs.items()
         }
+        gate, planner = Gate(settings.afs, tokens, Rates(store)), Planner()
         handlers = [
             Handlers(
                 api=api,
-                gate=Gate(settings.afs, tokens, Rates(store)),
+                gate=gate,
+                planner=planner,
                 contexts=contexts,
                 resources=resources,
                 provisioner=provisioner,

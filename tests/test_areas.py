@@ -4,7 +4,9 @@ The example map has area 1 west of 13.4° E and area 2 east of it, each 0.1° sq
 52.6° N. There a degree of longitude is 67.8 km, so a point at 13.39° E is 678 m from area 2.
 """
 
+import asyncio
 import json
+import threading
 
 import pytest
 import shapely
@@ -13,8 +15,9 @@ from nef_gateway.apis.areas import resolve
 from nef_gateway.errors import StartupError
 from nef_gateway.geo import geojson
 from nef_gateway.geo.tracking_areas import TrackingArea, TrackingAreas
-from tests.support.af import routed
+from tests.support.af import routed, v2x
 from tests.support.configuration import CONFIG
+from tests.support.waiting import PATIENCE, eventually
 
 MAP = CONFIG / "areas.geojson"
 NEAR_THE_BORDER = {"lon": 13.39, "lat": 52.55}
@@ -190,3 +193,35 @@ def test_every_fault_of_a_map_is_named(tmp_path):
         "/features/4/geometry must be in WGS 84 degrees, longitude first",
         "/features/5/geometry is not a valid polygon: Self-intersection[0.5 0.5]",
     ]
+
+
+async def test_an_af_without_the_grant_learns_nothing_of_the_map(start):
+    af = await (await start(afs={"fleet": {"parameters": ["v2x"]}})).af()
+
+    answers = [
+        await af.post(routed({"spatialValidityAreas": [address(A3=city)]}))
+        for city in ("Berlin", "Paris")
+    ]
+
+    assert answers[0].status == 403
+    assert answers[0].json == answers[1].json
+
+
+async def test_an_afs_slow_areas_hold_up_neither_the_loop_nor_other_afs(gateway, af, monkeypatch):
+    drones, stuck, let_go = await gateway.af("drones"), [], threading.Event()
+
+    def slowly(self, area):
+        stuck.append(area)
+        assert let_go.wait(PATIENCE)
+        return [tai(1)]
+
+    monkeypatch.setattr(TrackingAreas, "covering", slowly)
+    slow = asyncio.gather(
+        *(af.post(routed({"spatialValidityAreas": [circle(1)]})) for _ in range(40))
+    )
+    await eventually(lambda: stuck)
+
+    assert (await drones.post(v2x(paramOverPc5="A" * 100_000))).status == 403
+    assert len(stuck) == 1
+    let_go.set()
+    assert {answer.status for answer in await slow} == {201}

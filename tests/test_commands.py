@@ -118,8 +118,8 @@ async def test_sigterm_lets_a_request_finish_and_waits_for_no_silent_peer(spawn,
     assert (await request).status == 201
 
 
-async def test_no_secret_and_no_supi_is_logged_or_stored(spawn, core, valkey):
-    gateway = await spawn()
+async def test_no_secret_is_logged_or_stored_and_no_supi_logged(spawn, core, valkey):
+    gateway = await spawn(tokens={"key_passphrase": "sesame"})
     af = await gateway.af()
     await af.create(v2x())
     await core.fail("udr", status=500)
@@ -139,7 +139,11 @@ async def test_no_secret_and_no_supi_is_logged_or_stored(spawn, core, valkey):
     assert "imsi-***" in gateway.command.output
     valkey.client.config_set("rdbcompression", "no")
     written = gateway.command.output + str(valkey.snapshot())
-    assert not [secret for secret in (*ENVIRONMENT.values(), af.token[-40:]) if secret in written]
+    assert not [
+        secret
+        for secret in (*ENVIRONMENT.values(), af.token[-40:], "sesame", "BEGIN PRIVATE")
+        if secret in written
+    ]
     assert SUPI not in gateway.command.output
 
 

@@ -35,6 +35,8 @@ def with_extra(text):
         (with_extra(b"9" * 5000), "too large"),
         (with_extra(b'"\\ud800"'), "surrogate"),
         (with_extra(b"[" * 32 + b"]" * 32), "deeper than 32"),
+        (with_extra(b'{"%s": 1}' % (b"k" * 257)), "longer than 256"),
+        (with_extra(b"[" + b"0," * 20_000 + b"0]"), "at most 20000 JSON values"),
         (b"[" * 500_000, "deeper than 32"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -114,7 +116,7 @@ async def test_a_body_that_never_ends_times_out(af, monkeypatch):
 
 
 async def test_paths_and_methods_that_do_not_exist(af, refused):
-    for path in ("/", "/3gpp-service-parameter/v2/fleet/subscriptions", "/docs/ui/"):
+    for path in ("/", "/3gpp-service-parameter/v2/fleet/subscriptions", "/docs/ui/" + "x" * 300):
         answer = await refused(af.get(af.root + path))
         assert answer.refusal == (404, "RESOURCE_URI_STRUCTURE_NOT_FOUND")
     for resource_id in ("0" * 32, "x", "a%2Fb", "%00", "%FF"):

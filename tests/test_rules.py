@@ -117,6 +117,7 @@ BROKEN = [
             "http://a.example:0/",
             "http://a.example:99999/",
             "http://[::1/",
+            "http://[::1]@/",
             "http://a.example/\r\nX: y",
             "http://a.example/" + "a" * 2048,
         )
@@ -239,9 +240,12 @@ async def test_one_refusal_lists_faults_of_every_kind(af):
 
 
 async def test_a_refusal_of_many_faults_stays_small_and_says_so(af):
-    answer = await af.post(traffic(domainDescs=[0] * 1000))
+    apps = {"osId": OS, "appIds": {f"{number:256}": 0 for number in range(999)}}
+
+    answer = await af.post(traffic(appDescs={"k" * 256: apps}))
 
     assert len(answer.faults) == 100
+    assert len(answer.text) < 100_000
     assert "first 100 of 1000" in answer.json["detail"]
 
 

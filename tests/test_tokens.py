@@ -77,6 +77,7 @@ async def test_every_failed_login_looks_the_same(gateway, data, headers):
     ("data", "error"),
     [
         ({"scope": API}, "invalid_request"),
+        (GRANT | {"client_id": "drones", "client_secret": "wrong"}, "invalid_request"),
         (json.dumps(GRANT), "invalid_request"),
         ([*GRANT.items(), *GRANT.items()], "invalid_request"),
         (GRANT | {"padding": "x" * 20_000}, "invalid_request"),

@@ -135,3 +135,11 @@ async def test_concurrent_patches_on_two_gateways_all_survive(start, core):
     assert {answer.status for answer in answers} == {200}
     resource, record = (await first.get(link)).json, core.record(link)
     assert [resource[name] for name in names] == [record[name] for name in names] == names
+
+
+async def test_dropping_the_webhook_leaves_a_resource_that_can_be_put_back(af, receiver):
+    link = await af.create(v2x(notificationDestination=receiver.url, requestTestNotification=True))
+
+    resource = (await af.put(link, v2x())).json
+
+    assert (await af.put(link, resource)).json == resource

@@ -33,7 +33,8 @@ def resolve(
             found.append(Fault(at, "must not enclose a pole"))
             continue
         if not tais[at]:
-            found.append(Fault(at, "matches none of the operator's tracking areas"))
+            hint = "" if "shapes" in area else "; give the address from its country down"
+            found.append(Fault(at, f"matches none of the operator's tracking areas{hint}"))
         if (total := total + len(tais[at])) > MAX_TAIS:
             found.append(Fault(at, f"takes the request past {MAX_TAIS} tracking areas"))
             break

@@ -48,5 +48,6 @@ class Api:
     create: Callable[[Json, Context], Plan]
     replace: Callable[[Json, Json, Context], Plan]
     patch: Callable[[Json, Json, Context], Plan]
+    has_areas: Callable[[Json], bool]  # a few bytes of shape can take milliseconds
     search: Callable[[Query], list[Span] | None]
     description: Description

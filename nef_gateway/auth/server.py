@@ -86,6 +86,8 @@ class TokenServer(AuthorizationServer):
     def answer(self, form: dict[str, str], authorization: str) -> Answer:
         if "grant_type" not in form:
             return self.refuse("Send grant_type=client_credentials.")
+        if "client_secret" in form and authorization.lower().startswith("basic "):
+            return self.refuse("Send the secret in the header or in the form, not in both.")
         answer: Any = self.create_token_response(_Request(form, authorization))
         return Answer(*answer)
 

@@ -57,7 +57,7 @@ async def problems(request: web.Request, handler: Handler) -> web.StreamResponse
         refusal = raised
     except web.HTTPMethodNotAllowed as raised:
         refusal = problem.wrong_method(list(raised.allowed_methods))
-    except (web.HTTPNotFound, web.HTTPForbidden):  # the second is a static folder's listing
+    except web.HTTPNotFound:
         refusal = problem.no_such_path()
     except Exception:
         log.exception("request failed", method=request.method, path=request.path)

@@ -40,7 +40,7 @@ class Request:
     def json(self) -> Json:
         if self.headers.get("content-type", "").split(";")[0].strip().lower() != "application/json":
             raise problem.wrong_media_type("application/json")
-        return jsontext.parse_body(self.body)
+        return jsontext.parse_body(self.body, max_values=MAX_BODY)
 
 
 @dataclass(frozen=True)

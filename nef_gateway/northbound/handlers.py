@@ -1,6 +1,5 @@
 """The operations on an API's resources. Every API shares them."""
 
-import asyncio
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from aiohttp import hdrs, web
 from nef_gateway.apis.base import Api, Context
 from nef_gateway.net.http1 import json_response, read_body
 from nef_gateway.northbound.gate import Gate
+from nef_gateway.northbound.planner import INLINE_BYTES, Planner
 from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.plan import Plan
@@ -23,14 +23,12 @@ from nef_gateway.store.resources import Resources
 JSON = "application/json"
 MERGE_PATCH = "application/merge-patch+json"
 
-# Planning takes time in proportion to the body. Past this size it would hold up other requests.
-_INLINE_BYTES = 8 * 1024
-
 
 @dataclass(frozen=True, kw_only=True)
 class Handlers:
     api: Api
     gate: Gate
+    planner: Planner
     contexts: Mapping[str, Context]
     resources: Resources
     provisioner: Provisioner
@@ -40,10 +38,10 @@ class Handlers:
 
     async def create(self, request: web.Request) -> web.Response:
         af = await self.gate.admit(request, self.api.name)
-        sent = await read_body(request, JSON, self.max_body)
+        sent, large = await self._read_json(request, af, JSON)
         context = self.contexts[af]
-        plan = await _compute(
-            len(sent), lambda: self.api.create(jsontext.parse_body(sent), context)
+        plan = await self.planner.run(
+            af, lambda: self.api.create(sent, context), costly=large or self.api.has_areas(sent)
         )
         ref = Ref.new(self.api.name, af)
         await self.provisioner.create(ref, plan, context.af.limits.resources)
@@ -96,15 +94,24 @@ class Handlers:
         self, request: web.Request, media_type: str, change: Callable[[Json, Json, Context], Plan]
     ) -> web.Response:
         ref = await self._admit_to_resource(request)
-        sent = await read_body(request, media_type, self.max_body)
+        sent, large = await self._read_json(request, ref.af, media_type)
 
         async def replan(body: Json) -> Plan:
             current, context = self._represent(ref, body), self.contexts[ref.af]
-            size = len(sent) + len(orjson.dumps(body))
-            return await _compute(size, lambda: change(current, jsontext.parse_body(sent), context))
+            costly = large or len(orjson.dumps(body)) > INLINE_BYTES
+            costly = costly or self.api.has_areas(sent) or self.api.has_areas(body)
+            return await self.planner.run(
+                ref.af, lambda: change(current, sent, context), costly=costly
+            )
 
         plan = await self.provisioner.update(ref, replan)
         return json_response(self._represent(ref, plan.body))
+
+    async def _read_json(self, request: web.Request, af: str, media_type: str) -> tuple[Json, bool]:
+        """The body, and whether it is too large to work on inline."""
+        body = await read_body(request, media_type, self.max_body)
+        large = len(body) > INLINE_BYTES
+        return await self.planner.run(af, lambda: jsontext.parse_body(body), costly=large), large
 
     async def _admit_to_resource(self, request: web.Request) -> Ref:
         af = await self.gate.admit(request, self.api.name)
@@ -118,7 +125,3 @@ class Handlers:
         if (config := body.get("websockNotifConfig", {})).get("requestWebsocketUri"):
             resource["websockNotifConfig"] = config | {"websocketUri": self.links.websocket(ref)}
         return resource
-
-
-async def _compute(size: int, make_plan: Callable[[], Plan]) -> Plan:
-    return make_plan() if size <= _INLINE_BYTES else await asyncio.to_thread(make_plan)

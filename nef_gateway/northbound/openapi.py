@@ -3,11 +3,11 @@
 import copy
 import warnings
 from collections.abc import Sequence
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
+import aiohttp_apispec
 from aiohttp import web
-from aiohttp_apispec import AiohttpApiSpec
 from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 from marshmallow import fields
@@ -18,13 +18,14 @@ from nef_gateway.northbound.oauth import TOKEN_PATH
 from nef_gateway.spec import Json
 from nef_gateway.spec.location import SHAPES, GeographicArea
 
+_UI_FILES = ("swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png")
 _INTRODUCTION = (
     "The northbound APIs of a 5G Network Exposure Function (3GPP TS 29.522). Choose **Authorize** "
     "and enter your AF's id and secret. The examples work against `nef-gateway demo`."
 )
 
 
-class _OpenApi3(AiohttpApiSpec):  # type: ignore[misc]
+class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
     """aiohttp-apispec collects the operations and bundles the UI, but writes only Swagger 2.0."""
 
     def __init__(self, apis: Sequence[Api]) -> None:
@@ -50,9 +51,16 @@ class _OpenApi3(AiohttpApiSpec):  # type: ignore[misc]
         operation = {k: v for k, v in data.items() if k not in ("schemas", "produces")}
         self.spec.path(url_path, operations={method: copy.deepcopy(operation)})
 
-    def _get_index_page(self, *_: Any) -> str:
-        # The bundled page would ask validator.swagger.io for a badge.
-        return (files(__package__) / "docs.html").read_text("utf-8")
+    def _add_swagger_web_page(self, app: web.Application, static_path: str, view_path: str) -> None:
+        # Our own page: the bundled one would ask validator.swagger.io for a badge.
+        pages = {view_path: Path(__file__).with_name("docs.html")}
+        bundle = Path(aiohttp_apispec.__file__).with_name("static")
+        pages |= {f"{static_path}/{name}": bundle / name for name in _UI_FILES}
+
+        async def serve(request: web.Request) -> web.FileResponse:
+            return web.FileResponse(pages[request.path])
+
+        app.add_routes(web.get(path, serve) for path in pages)
 
 
 def _shapes(converter: Any, field: fields.Field[Any], **_: Any) -> Json:

@@ -1,38 +1,19 @@
 """Where a webhook may go. An AF chooses the URL, and must not reach the operator's network."""
 
-import re
 import socket
 from collections.abc import Iterable
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
-from yarl import URL
-
 from nef_gateway.settings.values import Network
+from nef_gateway.spec.urls import http_url
 
-MAX_URL = 2048
 SETTING = "notifications.allow_networks"
 
 _GLOBAL_UNICAST = ip_network("2000::/3")
 _NAT64 = ip_network("64:ff9b::/96")
 # Special-purpose ranges that some supported Pythons still call global.
 _NOT_PUBLIC = [ip_network(net) for net in ("192.0.0.0/24", "192.88.99.0/24", "3fff::/20")]
-
-
-def parse_url(text: str) -> URL:
-    """Raise ValueError for all but a plain http(s) URL."""
-    url = URL(text)
-    if (
-        url.scheme not in ("http", "https")
-        or not url.host
-        or not url.port
-        or url.user is not None
-        or url.password is not None
-        or len(text) > MAX_URL
-        or re.search(r"[\x00-\x20\x7f\\]", text)
-    ):
-        raise ValueError
-    return url
 
 
 class Destinations:
@@ -49,7 +30,7 @@ class Destinations:
 
     def may_allow(self, url: str) -> bool:
         """False if the URL is refused whatever DNS says. Each connection is checked again."""
-        host = (parse_url(url).raw_host or "").rstrip(".")
+        host = (http_url(url).raw_host or "").rstrip(".")
         if host == "localhost" or host.endswith(".localhost"):
             return self.allows("127.0.0.1") or self.allows("::1")
         with suppress(OSError):

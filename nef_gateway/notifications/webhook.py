@@ -7,15 +7,16 @@ import ssl
 import time
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
+from urllib.parse import urljoin
 
 import aiohttp
 from aiohttp.abc import AbstractResolver
-from yarl import URL
 
 from nef_gateway import __version__
 from nef_gateway.errors import StartupError
-from nef_gateway.notifications.destinations import SETTING, Destinations, parse_url
+from nef_gateway.notifications.destinations import SETTING, Destinations
 from nef_gateway.settings.gateway import ClientTls
+from nef_gateway.spec.urls import http_url
 
 _MAX_REDIRECTS = 3
 _READ_BUFFER = 4096
@@ -84,7 +85,7 @@ class Webhooks:
             raise DeliveryError("the destination, or a redirect, is no usable URL") from None
 
     async def _follow(self, destination: str, payload: bytes, headers: dict[str, str]) -> None:
-        url = parse_url(destination)
+        url = http_url(destination)
         for _ in range(_MAX_REDIRECTS + 1):
             async with self._session.post(
                 url, data=payload, headers=headers, allow_redirects=False
@@ -97,7 +98,7 @@ class Webhooks:
             if status not in (307, 308) or "Location" not in answer:
                 raise DeliveryError(f"answered {status}", _seconds(answer.get("Retry-After", "")))
             was_secure = url.scheme == "https"
-            url = parse_url(str(url.join(URL(answer["Location"]))))
+            url = http_url(urljoin(str(url), answer["Location"]))
             if was_secure and url.scheme != "https":
                 raise DeliveryError("redirected from https to http")
         raise DeliveryError(f"more than {_MAX_REDIRECTS} redirects")

@@ -1,6 +1,6 @@
 """Who the simulated UDM knows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -27,6 +27,10 @@ class Subscribers(Section):
         ),
         {},
     )
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if not self.gpsis and not self.groups:
+            yield "", "needs at least one entry in gpsis or groups"
 
     @classmethod
     def load(cls, path: Path) -> Self:

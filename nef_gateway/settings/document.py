@@ -64,6 +64,8 @@ class Document:
             reason = ", ".join(filter(None, [error.context, error.problem]))
             if "'\\t'" in reason:
                 reason = "found a tab; use spaces"
+            elif "\xa0" in text:
+                line, reason = text.count("\n", 0, text.index("\xa0")) + 1, "found a no-break space"
             reason = re.sub("'[^']{3,}'", "...", reason)  # an alias or tag may be a secret too
         except yaml.reader.ReaderError as error:
             line, reason = text.count("\n", 0, error.position) + 1, "found a control character"

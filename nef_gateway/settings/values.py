@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from marshmallow import fields
-from yarl import URL
 
 from nef_gateway.net.sockets import Address
 from nef_gateway.settings.sections import list_of
 from nef_gateway.spec.fields import Parsed, Text
+from nef_gateway.spec.urls import http_url
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
@@ -82,11 +82,16 @@ def _flag(text: str) -> bool:
 
 
 def _http_url(text: str, *, path: bool) -> str:
-    url = URL(text)
-    extras = url.user or url.query_string or url.fragment or (url.path != "/" and not path)
-    if url.scheme not in ("http", "https") or not url.host or extras or re.search(r"\s", text):
+    url = http_url(text)
+    if url.query_string or url.fragment or (url.path != "/" and not path):
         raise ValueError
     return str(url).rstrip("/")
+
+
+def _path(text: str) -> Path:
+    if not text or "\0" in text:
+        raise ValueError
+    return folder.get() / text
 
 
 def _signing_secret(text: str) -> Secret:
@@ -119,7 +124,7 @@ origin = partial(
     Parsed, partial(_http_url, path=False), "a URL with no path, such as https://nef.example"
 )
 base_url = partial(Parsed, partial(_http_url, path=True), "a URL such as http://udm.example:7777")
-path = partial(Parsed, lambda text: folder.get() / Path(_filled(text)).expanduser(), "a path")
+path = partial(Parsed, _path, "a path")
 secret = partial(Parsed, lambda text: Secret(_filled(text).encode()), _NOT_EMPTY)
 hashed_secret = partial(Parsed, lambda text: Digest.of(_filled(text)), _NOT_EMPTY)
 digest = partial(Parsed, Digest.parse, "sha256: followed by 64 hexadecimal digits")

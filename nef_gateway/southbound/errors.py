@@ -60,6 +60,8 @@ def refused(peer: str, status: int, body: Json, retry_after: str, challenged: bo
         answer = problem.system_failure()
         if status in (401, 403):
             meaning = "does not accept the gateway's own credentials"
+        elif status == 400 and "_IE_" in cause:
+            meaning = "finds fault with what the gateway sent"
         elif status in (400, 404, 405, 501):
             meaning = "does not seem to offer this service, or this version of it"
         else:

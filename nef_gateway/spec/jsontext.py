@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NoReturn
 
 from nef_gateway.spec import Json, problem
@@ -9,6 +11,10 @@ from nef_gateway.spec import Json, problem
 MAX_DEPTH = 32
 _TOO_DEEP = f"it nests deeper than {MAX_DEPTH} levels"
 _MAX_DIGITS = 100
+# A key is repeated in the pointer of every fault below it.
+_MAX_KEY = 256
+# Validation costs time for each value, and a megabyte has room for half a million.
+MAX_VALUES = 20_000
 
 
 def parse(text: str) -> Any:
@@ -29,7 +35,7 @@ def parse(text: str) -> Any:
     return value
 
 
-def parse_body(body: bytes) -> Json:
+def parse_body(body: bytes, max_values: int = MAX_VALUES) -> Json:
     try:
         text = body.decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -40,29 +46,39 @@ def parse_body(body: bytes) -> Json:
     try:
         value = parse(text)
     except ValueError as error:
-        raise problem.malformed(f"The body is not valid JSON: {error}.") from None
+        raise problem.malformed(f"The body is not acceptable JSON: {error}.") from None
     if not isinstance(value, dict):
         raise problem.malformed("The body must be a JSON object.")
+    if len(text) > max_values and sum(map(len, _levels(value))) > max_values:
+        raise problem.malformed(f"The body may hold at most {max_values} JSON values.")
     return value
 
 
-def _too_deep(value: Any) -> bool:
+def _levels(value: Any) -> Iterator[list[Any]]:
+    """The document's values, a level of nesting at a time."""
     level = [value]
-    for _ in range(MAX_DEPTH):
+    while level:
+        yield level
         level = [
             child
             for parent in level
             if isinstance(parent, dict | list)
             for child in (parent.values() if isinstance(parent, dict) else parent)
         ]
+
+
+def _too_deep(value: Any) -> bool:
+    level = next(islice(_levels(value), MAX_DEPTH, None), [])
     return any(isinstance(item, dict | list) for item in level)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Json:
     result: Json = {}
     for name, value in pairs:
+        if len(name) > _MAX_KEY:
+            raise ValueError(f"a key is longer than {_MAX_KEY} characters")
         if name in result:
-            raise ValueError(f"the key {json.dumps(name[:64])} appears twice in one object")
+            raise ValueError(f"the key {json.dumps(name)} appears twice in one object")
         result[name] = value
     return result
 

@@ -11,6 +11,7 @@ API = Api(
     create=planning.plan,
     replace=updates.replace,
     patch=updates.patch,
+    has_areas=planning.has_areas,
     search=filters.search,
     description=DESCRIPTION,
 )

@@ -10,17 +10,24 @@ from nef_gateway.auth import grants
 from nef_gateway.notifications.destinations import SETTING
 from nef_gateway.provisioning.plan import Plan
 from nef_gateway.spec import Json, problem, validation
+from nef_gateway.spec.pointer import find
 from nef_gateway.spec.problem import Fault
 from nef_gateway.store.outbox import Channel
 
 _AREAS = f"{tables.ROUTE_SETS}/spatialValidityAreas/*"
 
 
+def has_areas(body: Json) -> bool:
+    return bool(find(body, _AREAS))
+
+
 def plan(sent: Json, context: Context, earlier: Sequence[Fault] = ()) -> Plan:
     """`earlier` are faults already found, to be listed with the rest."""
     af = context.af
     body, faults = validation.check(schemas.DATA, sent, rules.MANDATORY)
-    tais, area_faults = areas.resolve(sent, _AREAS, faults, context.areas)
+    # An AF that may not use the map learns nothing of it, and is refused below.
+    may_locate = grants.allows(af, "parameters", "ursp")
+    tais, area_faults = areas.resolve(sent if may_locate else {}, _AREAS, faults, context.areas)
     if faults := [*earlier, *faults, *rules.broken(sent, trusted=af.trusted), *area_faults]:
         raise problem.invalid(faults)
 

@@ -6,9 +6,7 @@ from typing import Any
 
 from marshmallow import fields
 
-from nef_gateway.apis.areas import MAX_TAIS
 from nef_gateway.apis.service_parameter.tables import PARAMETERS
-from nef_gateway.notifications.destinations import MAX_URL, parse_url
 from nef_gateway.spec import Json, common
 from nef_gateway.spec.fields import (
     Array,
@@ -23,15 +21,16 @@ from nef_gateway.spec.fields import (
     about,
 )
 from nef_gateway.spec.location import GeographicalArea
+from nef_gateway.spec.urls import MAX_URL, http_url
 
-# A URSP's precedences are one octet each (TS 24.526 clause 5.2).
+# A UE ranks its rules, and each rule's routes, by one octet (TS 24.526 clause 5.2).
 _MAX_RULES = 256
 
 TwoOctets = partial(Text, "[A-Fa-f0-9]{4}", "4 hexadecimal digits")
 
 
 def _webhook_url(text: str) -> str:
-    parse_url(text)
+    http_url(text)
     return text
 
 
@@ -92,7 +91,7 @@ class RouteSelectionParameterSet(Object):
     snssai = Nested(common.Snssai)
     precedence = Integer()
     spatialValidityAreas = Array(Nested(GeographicalArea), **about("Where the route applies."))
-    spatialValidityTais = Array(Nested(common.Tai), 1, MAX_TAIS, **about("For a trusted AF only."))
+    spatialValidityTais = Array(Nested(common.Tai), **about("For a trusted AF only."))
     pduSessType = Text(**about("IPV4, IPV6, IPV4V6, UNSTRUCTURED or ETHERNET."))
 
 

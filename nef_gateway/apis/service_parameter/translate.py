@@ -58,12 +58,10 @@ def _rule(at: str, rule: Json, service: Service | None, tais: Mapping[str, list[
 def _located(at: str, route_set: Json, tais: Mapping[str, list[Json]]) -> Json:
     result = dict(route_set)
     if count := len(result.pop("spatialValidityAreas", ())):
-        found = (
-            tai for index in range(count) for tai in tais[f"{at}/spatialValidityAreas/{index}"]
-        )
-        result["spatialValidityTais"] = areas.distinct(
-            [*result.get("spatialValidityTais", ()), *found]
-        )
+        found = list(result.get("spatialValidityTais", ()))
+        for index in range(count):
+            found += tais.get(f"{at}/spatialValidityAreas/{index}", ())
+        result["spatialValidityTais"] = areas.distinct(found)
     return result
 
 

@@ -45,7 +45,8 @@ def patch(current: Json, sent: Json, context: Context) -> Plan:
 def _plan(current: Json, whole: Json, context: Context, faults: Sequence[Fault] = ()) -> Plan:
     plan = planning.plan(whole, context, faults)
     # It asks for one test, and then reads as it did at creation (TS 29.122 clause 5.2.5.3).
-    return dataclasses.replace(plan, body=_without(plan.body, [_TEST]) | _only(current, [_TEST]))
+    as_created = _only(current, [_TEST]) if plan.channel else {}
+    return dataclasses.replace(plan, body=_without(plan.body, [_TEST]) | as_created)
 
 
 def _changes(current: Json, sent: Json, names: Iterable[str]) -> list[Fault]:
