@@ -2,6 +2,7 @@
 
 import asyncio
 
+from tests.support.af import v2x
 from tests.support.events import Source, numbers
 from tests.support.waiting import eventually
 
@@ -85,3 +86,16 @@ async def test_only_the_admin_token_opens_the_admin_routes(start, gateway, af):
         for token in (None, "wrong", af.token):
             assert (await gateway.admin(*route, token=token)).status == 401
         assert (await closed.admin(*route)).refusal == (403, "ADMIN_DISABLED")
+
+
+async def test_a_letter_is_not_replayed_to_a_withdrawn_destination(start, core, valkey, receiver):
+    gateway = await start(notifications=NO_RETRY)
+    af = await gateway.af()
+    source = await Source.create(af, core, receiver.url)
+    await bury(source, receiver, valkey, 0)
+    await af.put(source.link, v2x())
+    (letter,) = await gateway.dead_letters()
+
+    assert (await gateway.admin("POST", f"{LETTERS}/{letter['id']}/replay")).status == 409
+
+    assert await gateway.dead_letters() == [letter]

@@ -8,7 +8,8 @@ from email.utils import formatdate
 import pytest
 from aiohttp import web
 
-from tests.support.af import v2x
+from nef_gateway.notifications.webhook import DeliveryError, Webhooks
+from tests.support.af import SUCCESS, subscribed, v2x
 from tests.support.events import Source, numbers
 from tests.support.receiver import run_receiver
 from tests.support.valkey import free_port
@@ -130,6 +131,7 @@ async def test_redirects_keep_the_method_body_and_id(af, core, receiver):
         ("/again", 4, "more than 3 redirects"),
         ("ftp://127.0.0.1/", 1, "no usable URL"),
         ("http://[", 1, "no usable URL"),
+        ("http://[::1]@/", 1, "no usable URL"),
     ],
 )
 async def test_redirects_that_lead_nowhere(start, core, receiver, location, calls, error):
@@ -242,3 +244,32 @@ async def test_an_answer_that_never_ends_is_not_read(start, core, valkey, receiv
     await drained(valkey)
     assert len(written) < 1000  # what the sockets' buffers hold, and far from all
     assert len(receiver.calls) == 1
+
+
+@pytest.mark.parametrize("error", [RuntimeError(), DeliveryError("not text: \udcff")])
+async def test_no_error_keeps_a_batch_from_becoming_a_dead_letter(start, core, monkeypatch, error):
+    async def post(*arguments):
+        raise error
+
+    monkeypatch.setattr(Webhooks, "post", post)
+    gateway = await start(notifications={"retry_delays": [0]})
+
+    await (await Source.create(await gateway.af(), core, "http://hooks.test/")).emit(0)
+
+    assert (await eventually(gateway.dead_letters))[0]["attempts"] == 2
+
+
+async def test_unsubscribing_drops_what_is_waiting_and_nothing_else(start, core, valkey, receiver):
+    af = await (await start(notifications=NEVER_AGAIN)).af()
+    source, receiver.answers = await Source.create(af, core, receiver.url), [500, 204, 500]
+    await source.emit(0)
+    await next_attempt_in(valkey)
+    await core.report(source.record, {"event": SUCCESS})
+
+    await af.put(source.link, subscribed(receiver.url, subNotifEvents=[SUCCESS]))
+    assert await receiver.expect(1) == [{"subscription": source.link, "reportEvent": SUCCESS}]
+
+    await core.report(source.record, {"event": SUCCESS})
+    await next_attempt_in(valkey)
+    await af.put(source.link, v2x())
+    assert valkey.kinds_of_key() == {"resource", "resources", "index"}

@@ -13,7 +13,7 @@ from nef_gateway.settings.afs import Af
 from nef_gateway.settings.gateway import Settings
 from tests.support import processes
 from tests.support.af import GPSI, SUCCESS, subscribed
-from tests.support.configuration import ROOT
+from tests.support.configuration import ROOT, SECRETS
 from tests.support.valkey import free_port
 from tests.support.websocket import ASK
 
@@ -49,20 +49,22 @@ async def test_the_webhook_receiver(start, http):
         assert (await http.post(url, json=[])).status == 401
 
 
-async def test_the_websocket_receiver(af, core):
+async def test_the_websocket_receiver_outlasts_a_restart(start, core):
+    ports = {name: {"listen": f"127.0.0.1:{free_port()}"} for name in ("northbound", "callbacks")}
+    gateway = await start(**ports)
+    af = await gateway.af()
     created = (await af.post(subscribed(None, afServiceId="telemetry", **ASK))).json
-    program, uri = (
-        blocks("notifications", "python")[1],
-        created["websockNotifConfig"]["websocketUri"],
-    )
+    environment = {"GATEWAY": af.root, "AF_ID": "fleet", "SECRET": SECRETS["fleet"]}
+    environment["WEBSOCKET_URI"] = created["websockNotifConfig"]["websocketUri"]
 
-    async with running(program, WEBSOCKET_URI=uri, TOKEN=af.token) as receiver:
+    async with running(blocks("notifications", "python")[1], **environment) as receiver:
         await receiver.printed(SUCCESS)
+        await gateway.stop()
+        await start(**ports)
         await core.revoke(GPSI)
 
         assert await receiver.finish() == 0
         assert "AUTH_REVOKED" in receiver.output
-        assert "closed with 1000" in receiver.output
 
 
 async def test_the_af_guides_requests(af):

@@ -122,9 +122,10 @@ async def test_a_failed_write_gives_back_only_what_it_obtained(start, core, valk
     assert (core.record(link), core.authorizations) == (record, held)
 
 
-async def test_a_delete_succeeds_while_the_udm_is_down_and_gives_back_later(af, core, valkey):
+@pytest.mark.parametrize("status", [503, 401])
+async def test_a_delete_succeeds_while_the_udm_fails_and_gives_back_later(af, core, valkey, status):
     link = await af.create(v2x(**TELEMETRY))
-    await core.fail("udm", status=503, times=2)
+    await core.fail("udm", status=status, times=2)
 
     assert (await af.delete(link)).status == 204
 
@@ -179,7 +180,8 @@ async def test_a_revocation_removes_everything_and_then_tells_the_af(af, core, v
 
 
 async def test_a_revocation_outlasts_a_dead_udr_and_a_restart(start, core, receiver):
-    first = await start(core=QUICK)
+    settings = {"core": QUICK, "northbound": {"api_root": "https://nef.example"}}
+    first = await start(**settings)
     af = await first.af()
     link = await af.create(subscribed(receiver.url, **TELEMETRY))
     await receiver.expect(1)
@@ -187,13 +189,13 @@ async def test_a_revocation_outlasts_a_dead_udr_and_a_restart(start, core, recei
 
     assert await core.revoke(GPSI) == [204]
     await eventually(lambda: len(core.calls("DELETE")) >= 2)
-    assert (await af.patch(link, {"paramOverUu": "A"})).refusal == (403, "MODIFICATION_NOT_ALLOWED")
+    assert (await af.patch(link, {"paramOverUu": "A"})).status == 503
     await first.stop()
     assert core.record(link)
     assert len(receiver.calls) == 1
 
     await core.mend()
-    await start(core=QUICK)
+    await start(**settings)
     assert await receiver.expect(2) == [
         {"subscription": link, "reportEvent": SUCCESS},
         revoked(link),
@@ -223,7 +225,7 @@ async def test_a_revocation_that_comes_before_the_commit_is_carried_out(af, core
 
     link = await af.create(v2x(**TELEMETRY, notificationDestination=receiver.url))
 
-    assert (await receiver.expect(1))[0].items() >= {"authResult": "AUTH_REVOKED"}.items()
+    assert await receiver.expect(1) == [revoked(link)]
     assert (await af.get(link)).status == 404
     assert core.records == {}
 
@@ -256,3 +258,29 @@ async def test_callbacks_that_revoke_nothing(af, core, valkey):
         assert await core.call_back(uri, body) == status
 
     assert valkey.snapshot() == before
+
+
+async def test_an_early_withdrawal_of_another_authorization_revokes_nothing(af, core, valkey):
+    async def confuse(request, proceed):
+        if request.method == "PUT":
+            await core.call_back(callback_of(core), update(withdrawal(authId="another")))
+        return await proceed(request)
+
+    core.intercept = confuse
+
+    link = await af.create(v2x(**TELEMETRY))
+
+    await eventually(lambda: "intent" not in valkey.kinds_of_key())
+    assert (await af.get(link)).status == 200
+
+
+async def test_an_update_cannot_put_off_a_revocation(af, core, valkey, receiver):
+    link = await af.create(v2x(**TELEMETRY, notificationDestination=receiver.url))
+    await core.fail("udr", status=503, times=1)
+    await core.revoke(GPSI)
+    await eventually(lambda: core.calls("DELETE"))
+
+    assert (await af.patch(link, {"paramOverUu": "A"})).status == 404
+
+    assert core.records == {}
+    assert await receiver.expect(1) == [revoked(link)]

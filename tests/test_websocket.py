@@ -167,3 +167,32 @@ async def test_events_for_an_af_that_never_comes_become_dead_letters(start, core
     async with connected(af, source.link) as channel:
         await gateway.admin("POST", f"/admin/v1/afs/fleet/dead-letters/{letter['id']}/replay")
         assert numbers((await channel.take())[1]) == [0]
+
+
+async def test_the_wait_counts_from_when_an_event_came(start, core, valkey):
+    gateway = await start(notifications={"websocket_wait": 1})
+    await (await Source.create(await gateway.af(), core, None, **ASK)).emit(*range(5000))
+
+    # Counted from each batch to the next, it would be longer than our patience.
+    await eventually(lambda: "backlog" not in valkey.kinds_of_key())
+
+    assert len(await gateway.dead_letters()) == 50
+
+
+async def test_an_announcement_that_was_missed_is_made_up_for(af, core, valkey):
+    source = await Source.create(af, core, None, **ASK)
+    valkey.client.publish("nef:bell", b"websocket \xff")
+
+    async with connected(af, source.link) as channel:
+        await source.emit(0)
+        await channel.take()
+        await eventually(lambda: "queue" not in valkey.kinds_of_key())
+        await asyncio.sleep(0.1)
+        key = valkey.client.keys("*:channel:*")[0].replace(b"channel", b"queue")
+        valkey.client.rpush(
+            key, '{"at": 0, "id": "a", "body": {"subscription": "s"}, "alone": true}'
+        )
+
+        valkey.client.client_kill_filter(_type="pubsub")
+
+        assert await channel.take() == (2, {"subscription": "s"})

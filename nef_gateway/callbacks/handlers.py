@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 from nef_gateway.apis.service_parameter import API, events
 from nef_gateway.net.http2 import Request, Response, Router
-from nef_gateway.provisioning.authorizations import Authorizations, held_by
+from nef_gateway.provisioning.authorizations import Authorizations, concerns, held_by
 from nef_gateway.provisioning.links import AUTHORIZATION_CALLBACK, OUTCOME_CALLBACK, Links
 from nef_gateway.settings.afs import AF_ID, Af
 from nef_gateway.spec import problem, validation
 from nef_gateway.spec.problem import MANDATORY_INCORRECT, Fault
-from nef_gateway.spec.slices import Slice
 from nef_gateway.store import keys
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Outbox
@@ -51,30 +50,21 @@ class Callbacks:
     async def _authorization_update(self, request: Request, *segments: str) -> Response:
         *address, key = segments
         ref, caller = await self._identify(*address)
-        resource = await self.resources.read(ref)
-        # One that a write is still obtaining is not known yet. Recovery will sort that out.
-        authorization = held_by(resource).get(key, {})
+        # One that a write is still obtaining is not known yet. Recovery will check it.
+        authorization = held_by(await self.resources.read(ref)).get(key)
         if not authorization and not caller.being_written:
             raise problem.no_such_resource()
 
-        updates = validation.load(_AUTH_UPDATE, request.json())["authUpdateInfoList"]
-        withdrawn = [each["authorizationData"] for each in updates if each.get("invalidityInd")]
-        if not withdrawn:
-            return Response(204)
-        ours = authorization.get("authId")
-        if ours and all(data.get("authId", ours) != ours for data in withdrawn):
-            reason = "must name the authId that goes with this address"
-            raise problem.invalid([Fault("/authUpdateInfoList", reason, MANDATORY_INCORRECT)])
-
         af = self.afs.get(ref.af)
-        notification = events.revoked(
-            self.links.resource(ref),
-            resource.body if resource else {},
-            Slice.of(authorization).to_json(),
-            withdrawn,
+        withdrawal = events.withdrawal(
+            validation.load(_AUTH_UPDATE, request.json())["authUpdateInfoList"],
             may_know=lambda gpsi: af is not None and gpsi in af.targets.gpsis,
         )
-        await self.authorizations.revoke(ref, key, notification)
+        if withdrawal:
+            if authorization and not concerns(withdrawal, authorization):
+                reason = "must name the authId that goes with this address"
+                raise problem.invalid([Fault("/authUpdateInfoList", reason, MANDATORY_INCORRECT)])
+            await self.authorizations.revoke(ref, key, withdrawal)
         return Response(204)
 
     async def _identify(self, api: str, af: str, id_: str, secret: str) -> tuple[Ref, Caller]:

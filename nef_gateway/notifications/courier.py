@@ -58,6 +58,9 @@ class Courier:
             await self._client(af_id).post(attempt.url, payload, headers)
         except DeliveryError as error:
             return await self._failed(attempt, error)
+        except Exception:  # it must count as an attempt, or its queue would never move on
+            log.exception("cannot send a notification", af=af_id, id=batch.ref.id)
+            return await self._failed(attempt, DeliveryError("the gateway failed; see its log"))
         return await self._outbox.delivered(batch)
 
     async def _failed(self, attempt: Attempt, error: DeliveryError) -> None:
@@ -71,8 +74,10 @@ class Courier:
 
     async def _give_up(self, attempt: Attempt, reason: str) -> None:
         ref = attempt.batch.ref
-        log.warning("notification became a dead letter", af=ref.af, id=ref.id, error=reason)
-        if discarded := await self._outbox.give_up(attempt, reason):
+        discarded = await self._outbox.give_up(attempt, reason)
+        if discarded is not None:
+            log.warning("notification became a dead letter", af=ref.af, id=ref.id, error=reason)
+        if discarded:
             log.error("oldest dead letters discarded", af=ref.af, count=discarded)
 
     def _client(self, af: str) -> Webhooks:

@@ -27,7 +27,7 @@ class DeliveryError(Exception):
     """Its text goes to the log, so it never holds the URL, where an AF may keep a secret."""
 
     def __init__(self, reason: str, retry_after: float = 0) -> None:
-        super().__init__(reason)
+        super().__init__(reason.encode("ascii", "backslashreplace").decode()[:500])
         self.retry_after = retry_after
 
 

@@ -14,7 +14,7 @@ import structlog
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.plan import Plan
 from nef_gateway.southbound.errors import CoreError
-from nef_gateway.southbound.udm import Udm
+from nef_gateway.southbound.udm import GROUP_PREFIX, Udm
 from nef_gateway.spec import Json
 from nef_gateway.spec.slices import Slice
 from nef_gateway.store.keys import Ref
@@ -32,10 +32,19 @@ def held_by(resource: Resource | None) -> dict[str, Json]:
     return held
 
 
-def revocation(lease: Lease) -> Json | None:
-    """The notification owed to the AF, if the UDM has revoked what the resource rests on."""
-    chores = (lease.chores.get(REVOKE + key) for key in held_by(lease.resource))
-    return next(filter(None, chores), None)
+def concerns(withdrawal: Json, authorization: Json) -> bool:
+    """Whether the UDM's withdrawal is of this authorization. Either may lack an authId."""
+    named, ours = withdrawal["authIds"], authorization["authId"]
+    return ours is None or ours in named or None in named
+
+
+def _revoked(lease: Lease) -> dict[str, tuple[Json, Json]]:
+    """Each withdrawal that concerns the committed resource, and its authorization."""
+    return {
+        REVOKE + key: (withdrawal, authorization)
+        for key, authorization in held_by(lease.resource).items()
+        if (withdrawal := lease.chores.get(REVOKE + key)) and concerns(withdrawal, authorization)
+    }
 
 
 def removals(authorizations: Iterable[tuple[str, Json]]) -> dict[str, Json]:
@@ -77,9 +86,22 @@ class Authorizations:
                 raise outcome
         return kept | new
 
-    async def revoke(self, ref: Ref, key: str, notification: Json) -> None:
-        """Store a revocation. Recovery carries it out, however long the UDR takes."""
-        await self._writes.add_chores(ref, {REVOKE + key: notification})
+    async def revoke(self, ref: Ref, key: str, withdrawal: Json) -> None:
+        """Store {"authIds": ..., "gpsis": ...}. Recovery acts on it, however long the UDR takes."""
+        await self._writes.add_chores(ref, {REVOKE + key: withdrawal})
+
+    def revocation(self, lease: Lease) -> Json | None:
+        """The notification owed to the AF, if the UDM has revoked what the resource rests on."""
+        for withdrawal, authorization in _revoked(lease).values():
+            notification = {
+                "subscription": self._links.resource(lease.ref),
+                "authResult": "AUTH_REVOKED",
+                **Slice.of(authorization).to_json(),
+            }
+            if withdrawal["gpsis"] and authorization["subscriber"].startswith(GROUP_PREFIX):
+                notification["gpsis"] = withdrawal["gpsis"]
+            return notification
+        return None
 
     async def do_chores(self, lease: Lease) -> list[str]:
         """Give back what the committed resource does not hold. Returns the chores now done."""
@@ -87,7 +109,7 @@ class Authorizations:
 
         async def settle(name: str, chore: Json) -> bool:
             if name.startswith(REVOKE):
-                return name.removeprefix(REVOKE) not in held  # then it has nothing to revoke
+                return name not in _revoked(lease)  # then it has nothing to revoke
             return name.removeprefix(REMOVE) in held or await self._give_back(lease.ref, chore)
 
         settled = await asyncio.gather(*(settle(*chore) for chore in lease.chores.items()))
@@ -100,7 +122,8 @@ class Authorizations:
                     authorization["subscriber"], authorization["authId"]
                 )
         except CoreError as error:
-            if error.status == 503 or not error.definite:
+            if error.status >= 500:  # all but the UDM's considered refusal
                 return False
-            log.warning("the UDM will not take an authorization back", af=ref.af, id=ref.id)
+            auth_id = authorization["authId"]
+            log.error("the UDM will not take an authorization back", af=ref.af, auth_id=auth_id)
         return True

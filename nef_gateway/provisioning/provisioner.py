@@ -7,12 +7,7 @@ from contextlib import asynccontextmanager, suppress
 
 import structlog
 
-from nef_gateway.provisioning.authorizations import (
-    Authorizations,
-    held_by,
-    removals,
-    revocation,
-)
+from nef_gateway.provisioning.authorizations import Authorizations, held_by, removals
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.plan import Plan
 from nef_gateway.southbound.errors import CoreError
@@ -73,10 +68,10 @@ class Provisioner:
         plan = await replan(seen.body)
         identity = None if plan.authorize else await self._translate(ref, plan)
         lease = await self._writes.begin(ref, max_backlog=self._room(plan))
+        if self._authorizations.revocation(lease):
+            await self._remove(lease)
+            raise problem.no_such_resource()
         async with self._undoing_failure(lease):
-            if revocation(lease):
-                detail = "The UDM has revoked this subscription, and it is being removed."
-                raise Problem(403, "MODIFICATION_NOT_ALLOWED", detail)
             if lease.resource and lease.resource.revision != seen.revision:
                 plan = await replan(lease.resource.body)
             draft = await self._write(lease, plan, identity, seen.secret)
@@ -89,7 +84,7 @@ class Provisioner:
     async def recover(self, lease: Lease) -> None:
         """Make the core match the committed state, and finish whatever was left to do."""
         with suppress(Problem):  # logged where it arose, and still on the agenda
-            if revocation(lease):
+            if self._authorizations.revocation(lease):
                 await self._remove(lease)
                 log.info("revoked", af=lease.ref.af, id=lease.ref.id)
                 return
@@ -123,7 +118,7 @@ class Provisioner:
     async def _remove(self, lease: Lease) -> None:
         async with self._undoing_failure(lease):
             await self._set_record(lease, None)
-        revoked = revocation(lease)
+        revoked = self._authorizations.revocation(lease)
         await self._commit(lease, None, [Message(revoked)] if revoked else [])
 
     async def _set_record(self, lease: Lease, record: Json | None) -> None:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Collection
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Protocol
 
 import structlog
@@ -51,7 +51,7 @@ async def _listen(store: Store, afs: Collection[str], listeners: dict[str, Liste
                     if pinged := message is None:
                         await pubsub.ping()
                     elif message["type"] == "message":
-                        _ring(listeners, message["data"].decode())
+                        _ring(listeners, message["data"])
                     elif message["type"] == "subscribe":  # also after the client's own reconnect
                         connected = True
                         known = await store.enrol(afs)
@@ -64,8 +64,7 @@ async def _listen(store: Store, afs: Collection[str], listeners: dict[str, Liste
             await asyncio.sleep(_RECONNECT_DELAY)
 
 
-def _ring(listeners: dict[str, Listener], announcement: str) -> None:
-    topic, _, rest = announcement.partition(" ")
-    if listener := listeners.get(topic):
-        delay, prefix, member = rest.split(" ")
-        listener.on_ring(Ref.from_member(keys.af_of(prefix), member), int(delay) / 1000)
+def _ring(listeners: dict[str, Listener], announcement: bytes) -> None:
+    with suppress(ValueError, KeyError):  # anyone may publish, a later release included
+        topic, delay, prefix, member = announcement.decode().split(" ")
+        listeners[topic].on_ring(Ref.from_member(keys.af_of(prefix), member), int(delay) / 1000)

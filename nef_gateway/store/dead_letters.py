@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from nef_gateway.spec.problem import Problem
 from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, guarded
 from nef_gateway.store.keys import Ref
@@ -42,10 +43,13 @@ class DeadLetters:
 
     async def remove(self, af: str, letter_id: str, *, replay: bool) -> bool:
         """Drop the letter, or put it at the end of its queue. False if there is no such letter."""
-        return bool(
-            LETTER_ID.fullmatch(letter_id)
-            and await self._store.run("dead_letter", af, letter=letter_id, replay=replay)
-        )
+        if not LETTER_ID.fullmatch(letter_id):
+            return False
+        answer = await self._store.run("dead_letter", af, letter=letter_id, replay=replay)
+        if answer == b"withdrawn":
+            detail = "The AF has removed this subscription's destination. The letter is kept."
+            raise Problem(409, "NO_DESTINATION", detail)
+        return bool(answer)
 
 
 def _parse(af: str, letter_id: str, stored: bytes) -> DeadLetter:

@@ -48,7 +48,8 @@ class Message:
 
     @classmethod
     def decode(cls, stored: bytes | str) -> Self:
-        return cls(**orjson.loads(stored))
+        fields = orjson.loads(stored)
+        return cls(fields["body"], fields.get("topic"), fields.get("alone", False), fields["id"])
 
 
 class Batch(NamedTuple):
@@ -98,14 +99,14 @@ class Outbox:
         return Due(attempts, next_in_ms)
 
     async def delivered(self, batch: Batch) -> None:
-        await self._run("delivered", batch.ref, first=batch.messages[0].id)
+        await self._run("delivered", batch.ref, ids=[message.id for message in batch.messages])
 
     async def retry(self, attempt: Attempt, delay: float) -> None:
         await self._run("failed", attempt.batch.ref, claim=attempt.claim, delay=milliseconds(delay))
 
-    async def give_up(self, attempt: Attempt, error: str) -> int:
-        """Make the batch a dead letter. Returns how many older ones had to make room."""
-        discarded: int = await self._run(
+    async def give_up(self, attempt: Attempt, error: str) -> int | None:
+        """Make the batch a dead letter, and say how many older ones made room. None if too late."""
+        discarded: int | None = await self._run(
             "failed",
             attempt.batch.ref,
             claim=attempt.claim,

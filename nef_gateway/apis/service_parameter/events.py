@@ -60,13 +60,12 @@ def outcomes(link: str, supp_feat: str, events: Sequence[Json]) -> list[Message]
     return messages
 
 
-def revoked(
-    link: str, body: Json, use: Json, withdrawn: Sequence[Json], may_know: Callable[[str], bool]
-) -> Json:
-    """`use` is the DNN and S-NSSAI concerned, and `withdrawn` the UDM's authorization data."""
-    notification = {"subscription": link, "authResult": "AUTH_REVOKED", **use}
+def withdrawal(updates: Sequence[Json], may_know: Callable[[str], bool]) -> Json | None:
+    """What the UDM's updates withdraw, if anything, with the GPSIs that the AF may be told."""
+    withdrawn = [update["authorizationData"] for update in updates if update.get("invalidityInd")]
+    if not withdrawn:
+        return None
     named = (data.get("authorizationUeId", {}).get("gpsi", "") for data in withdrawn)
     gpsis = [gpsi for gpsi in named if re.fullmatch(common.GPSI, gpsi, re.ASCII) and may_know(gpsi)]
-    if gpsis and "externalGroupId" in body:
-        notification["gpsis"] = list(dict.fromkeys(gpsis))
-    return notification
+    auth_ids = {data.get("authId") for data in withdrawn}
+    return {"authIds": list(auth_ids), "gpsis": list(dict.fromkeys(gpsis))}

@@ -53,9 +53,9 @@ end
 -- `matched` says that the core was brought to the committed state under this lease.
 local function release_lease(id, matched, failed)
   local intent = key('intent', id)
-  local doubt, since = unpack(redis.call('HMGET', intent, 'doubt', 'since'))
+  local doubt, since, due = unpack(redis.call('HMGET', intent, 'doubt', 'since', 'due'))
   doubt = tonumber(doubt)
-  redis.call('HDEL', intent, 'owner', 'fence', 'since', 'expires', 'secret', 'features')
+  redis.call('HDEL', intent, 'owner', 'fence', 'since', 'expires', 'secret', 'features', 'due')
   redis.call('SREM', key('creating'), id)
   release_early(id)
 
@@ -66,7 +66,8 @@ local function release_lease(id, matched, failed)
   end
   if (doubt and not matched) or redis.call('EXISTS', key('chores', id)) == 1 then
     local tries = redis.call('HINCRBY', intent, 'tries', failed and 1 or 0)
-    schedule('recovery', id, now + (failed and math.min(250 * 2 ^ tries, 8000) or 0))
+    local at = now + (failed and math.min(250 * 2 ^ tries, 8000) or 0)
+    schedule('recovery', id, math.min(at, tonumber(due) or at))
   elseif doubt then
     schedule('recovery', id, doubt)
   else

@@ -14,16 +14,19 @@ end
 
 local function announce(id)
   local wait = redis.call('HGET', key('channel', id), 'websocket')
-  -- A WebSocket's handler sends for itself. The agenda only notices an AF that never comes.
-  schedule('deliveries', id, now + (wait or 0))
-  if wait then
-    ring('websocket', 0, id)
+  if not wait then
+    return schedule('deliveries', id, now)
   end
+  -- A WebSocket's handler sends for itself. The agenda only notices an AF that never comes.
+  schedule('deliveries', id, cjson.decode(redis.call('LINDEX', key('queue', id), 0)).at + wait)
+  ring('websocket', 0, id)
 end
 
+-- Each message is stamped with the time at which its wait begins.
 local function append(list, messages)
   for _, message in ipairs(messages) do
-    redis.call('RPUSH', list, message)
+    local members = message:gsub('^{"at":%d+,', '{'):sub(2)
+    redis.call('RPUSH', list, '{"at":' .. now .. ',' .. members)
   end
   count_backlog(#messages)
 end
@@ -64,6 +67,19 @@ local function release_early(id)
   end
 end
 
+-- Drops what is waiting and no longer wanted.
+local function prune(id)
+  local waiting = redis.call('LRANGE', key('queue', id), 0, -1)
+  local kept = wanted(id, waiting)
+  if #kept < #waiting then
+    redis.call('DEL', key('queue', id))
+    redis.call('ZREM', key('deliveries'), id)
+    count_backlog(-#waiting)
+    redis.call('HDEL', key('channel', id), 'size', 'attempts', 'claim', 'numbered')
+    enqueue(id, kept)
+  end
+end
+
 local function route_channel(id, route)
   local channel = key('channel', id)
   redis.call('HDEL', channel, 'url', 'websocket', 'attempts', 'claim')
@@ -76,8 +92,11 @@ end
 
 local function open_channel(id, route)
   local channel = key('channel', id)
-  local old = redis.call('HMGET', channel, 'url', 'websocket')
-  redis.call('HSET', channel, 'topics', route.topics)
+  local old = redis.call('HMGET', channel, 'url', 'websocket', 'topics')
+  if old[3] ~= route.topics then
+    redis.call('HSET', channel, 'topics', route.topics)
+    prune(id)
+  end
   if old[1] ~= (route.url or false) or old[2] ~= (route.websocket or false) then
     route_channel(id, route)
     if redis.call('EXISTS', key('queue', id)) == 1 then

@@ -20,5 +20,10 @@ if args.secret then
 elseif redis.call('EXISTS', key('resource', id)) == 0 then
   return 'missing'
 end
+-- Recovery keeps its turn, or an AF's own requests could put it off for ever.
+local due = redis.call('ZSCORE', key('recovery'), id)
+if due then
+  redis.call('HSET', intent, 'due', due)
+end
 take_lease(id, args.owner)
 return describe_lease(id)

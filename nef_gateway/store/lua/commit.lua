@@ -30,6 +30,10 @@ end
 if args.channel then
   open_channel(id, args.channel)
   enqueue(id, args.messages)
+elseif new then
+  redis.call('HDEL', key('channel', id), 'topics')  -- the AF has withdrawn its destination
+  prune(id)
+  close_channel(id)
 else
   release_early(id)
   enqueue(id, wanted(id, args.messages))

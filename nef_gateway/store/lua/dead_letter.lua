@@ -6,7 +6,12 @@ end
 if args.replay then
   local letter = cjson.decode(entry[2][2])
   if redis.call('EXISTS', key('channel', letter.resource)) == 0 then
+    if redis.call('EXISTS', key('resource', letter.resource)) == 1 then
+      return 'withdrawn'
+    end
     route_channel(letter.resource, letter)
+    -- The count went with the channel, and starting again at 1 would look like a resend.
+    redis.call('HSET', key('channel', letter.resource), 'sequence', now)
   end
   enqueue(letter.resource, letter.messages)
 end

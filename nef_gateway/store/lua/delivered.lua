@@ -1,5 +1,10 @@
--- Whoever delivered the head batch may remove it, even after losing the claim.
-local head = redis.call('LINDEX', key('queue', args.id), 0)
-if head and cjson.decode(head).id == args.first and redis.call('HEXISTS', key('channel', args.id), 'size') == 1 then
-  drop_head_batch(args.id)
+-- Whoever delivered exactly the head batch may remove it, even after losing the claim.
+if tonumber(redis.call('HGET', key('channel', args.id), 'size')) ~= #args.ids then
+  return
 end
+for index, message in ipairs(head_batch(args.id)) do
+  if cjson.decode(message).id ~= args.ids[index] then
+    return
+  end
+end
+drop_head_batch(args.id)

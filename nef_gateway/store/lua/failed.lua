@@ -1,13 +1,13 @@
 -- Puts the head batch off by args.delay or, without one, makes it a dead letter.
--- Returns how many older dead letters that pushed out.
+-- If it made one, it returns how many older dead letters that pushed out.
 local id, channel = args.id, key('channel', args.id)
 local claim, attempts, url, websocket = unpack(redis.call('HMGET', channel, 'claim', 'attempts', 'url', 'websocket'))
 if claim ~= args.claim then
-  return 0
+  return nil
 end
 if args.delay then
   schedule('deliveries', id, now + args.delay)
-  return 0
+  return nil
 end
 redis.call('XADD', key('dead'), '*', 'letter', cjson.encode({
   resource = id, url = url or nil, websocket = websocket or nil,

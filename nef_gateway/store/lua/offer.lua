@@ -2,7 +2,8 @@
 local id = args.id
 local writing = redis.call('HEXISTS', key('intent', id), 'owner') == 1
 local messages = writing and args.messages or wanted(id, args.messages)
-if #messages == 0 or redis.call('LINDEX', key(writing and 'early' or 'queue', id), -1) == messages[#messages] then
+local last = redis.call('LINDEX', key(writing and 'early' or 'queue', id), -1)
+if #messages == 0 or (last and cjson.decode(last).id == cjson.decode(messages[#messages]).id) then
   return 1
 end
 if backlog() + #messages > args.max_backlog then
