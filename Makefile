@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test lint constraints
+.PHONY: demo test drill lint constraints
 
 demo: $(INSTALLED)-run
 	$(BIN)/nef-gateway demo $(ARGS)
 
 test: $(INSTALLED)-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+drill: $(INSTALLED)-dev
+	$(BIN)/python -m tests.drill $(ARGS)
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .

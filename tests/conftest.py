@@ -7,14 +7,15 @@ import hypothesis
 import pytest
 
 from nef_gateway.apis import GRANT_CHOICES
-from nef_gateway.app import Listeners, run_gateway
+from nef_gateway.app.gateway import run_gateway
+from nef_gateway.app.listeners import Listeners
 from nef_gateway.settings import gateway as settings
 from tests.support import processes
 from tests.support.af import Af, Answer
 from tests.support.configuration import ADMIN_TOKEN, ENVIRONMENT, write_configuration
 from tests.support.core import run_core
 from tests.support.receiver import Resolver, run_receiver
-from tests.support.valkey import Valkey
+from tests.support.valkey import DURABLE, Valkey
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -36,7 +37,7 @@ def valkey(_valkey_server):
 @pytest.fixture
 def durable_valkey(tmp_path):
     """One that a test may kill and start again."""
-    server = Valkey(tmp_path, "--appendonly", "yes", "--appendfsync", "always")
+    server = Valkey(tmp_path, *DURABLE)
     yield server
     server.kill()
 

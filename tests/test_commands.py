@@ -41,8 +41,8 @@ async def test_a_bad_start_gets_one_message(configure, tmp_path, subtests):
         (tmp_path / "none.yaml", "No such file"),
         (configure(core={"timeot": 1}), "the nearest is timeout"),
         (configure(tracking_areas="a-file"), "a-file: not valid JSON"),
-        (configure(store={"url": nowhere}), "cannot use the store at store.url"),
-        (configure(store={"url": nowhere + "x"}), "store.url is not of the form"),
+        (configure(store={"url": nowhere}), "cannot reach the store"),
+        (configure(store={"url": nowhere + "x"}), "store.url must be redis://"),
         (configure(store=embedded("a-file")), "cannot use store.dir"),
     ]:
         with subtests.test(message):

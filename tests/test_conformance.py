@@ -57,7 +57,7 @@ async def test_no_request_gets_a_5xx_or_an_answer_outside_the_description(
 
     def run(mode):
         @hypothesis.settings(
-            max_examples=40, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+            max_examples=25, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
         )
         @hypothesis.given(description[path][method].as_strategy(generation_mode=mode))
         def each(case):

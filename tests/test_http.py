@@ -119,7 +119,7 @@ async def test_paths_and_methods_that_do_not_exist(af, refused):
     for path in ("/", "/3gpp-service-parameter/v2/fleet/subscriptions", "/docs/ui/" + "x" * 300):
         answer = await refused(af.get(af.root + path))
         assert answer.refusal == (404, "RESOURCE_URI_STRUCTURE_NOT_FOUND")
-    for resource_id in ("0" * 32, "x", "a%2Fb", "%00", "%FF"):
+    for resource_id in ("0" * 40, "x", "a%2Fb", "%00", "%FF"):
         answer = await refused(af.delete(f"{af.collection}/{resource_id}"))
         assert answer.refusal == (404, "SUBSCRIPTION_NOT_FOUND")
 

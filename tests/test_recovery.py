@@ -182,7 +182,7 @@ async def test_every_key_of_an_af_carries_its_hash_tag(af, valkey, receiver):
     await af.create(v2x(notificationDestination=receiver.url))
 
     shared = {key for key in valkey.client.keys("*") if not key.startswith(b"nef:{fleet}:")}
-    assert shared == {b"nef:format", b"nef:afs", b"nef:signing-keys"}
+    assert shared == {b"nef:format", b"nef:deployment", b"nef:afs", b"nef:signing-keys"}
     assert valkey.client.get("nef:format") == b"1"
 
 

@@ -121,7 +121,7 @@ def test_any_unicode_encoding_and_line_end(load, encoding):
         (AF + "\x07", ":8: not valid YAML: found a control character"),
         (MINIMAL + "afs: &a {b: *a}", "refers to itself"),
         (MINIMAL.replace("dir: data", "dir: a, url: 'redis://b'"), "store needs exactly one of"),
-        (MINIMAL.replace("dir: data", "url: 'x://:hunter2@b'"), "store.url must be a redis://"),
+        (MINIMAL.replace("dir: data", "url: 'x://:hunter2@b'"), "store.url must be redis://"),
         (MINIMAL.replace("data", '"a\\0b"'), ":1: store.dir must be a path"),
         (MINIMAL.replace("udm.example", "[::1]@/"), ":3: core.udm.url must be a URL"),
         (MINIMAL.replace("udm: ", "udm:\xa0"), "no-break space"),

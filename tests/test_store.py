@@ -2,19 +2,20 @@
 
 import pytest
 
+from nef_gateway.settings.store import StoreSettings, Url
 from nef_gateway.store.connection import Store, connect
 from nef_gateway.store.dead_letters import DeadLetters
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Channel, Message, Outbox
 from nef_gateway.store.writes import CoreState, Draft, Writes
 
-REF = Ref("api", "fleet", "0" * 32)
+REF = Ref("api", "fleet", "0" * 40)
 DRAFT = Draft({}, {}, "secret", "0", [], Channel("http://hooks.test/", False, []))
 
 
 @pytest.fixture
 async def store(valkey):
-    async with connect(valkey.url) as connected:
+    async with connect(StoreSettings(url=Url.parse(valkey.url))) as connected:
         yield connected
 
 
@@ -29,7 +30,9 @@ def outbox(store):
 
 
 async def create(writes, *messages):
-    lease = await writes.begin(REF, secret="secret", features="0", quota=1)
+    lease = await writes.begin_create(
+        REF, secret="secret", features="0", quota=1, max_backlog=None, request=None
+    )
     assert await writes.commit(lease, DRAFT, messages=messages, done=[], chores={})
 
 

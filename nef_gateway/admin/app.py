@@ -1,5 +1,7 @@
 """The admin application: two open probes, and all else behind the token."""
 
+import asyncio
+
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
@@ -13,7 +15,7 @@ _OPEN = ("/healthz", "/readyz")
 
 
 def application(
-    token: Digest | None, store: Store, dead_letters: DeadLetterHandlers
+    token: Digest | None, store: Store, serving: asyncio.Event, dead_letters: DeadLetterHandlers
 ) -> web.Application:
     @web.middleware
     async def require_token(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -29,6 +31,8 @@ def application(
         return json_response({"status": "ok"})
 
     async def ready(_request: web.Request) -> web.Response:
+        if not serving.is_set():
+            raise Problem(503, "NOT_SERVING", "The gateway is starting or stopping.")
         # Not the core: its outage would take every gateway out of service, reads included.
         await store.ping()
         return json_response({"status": "ready"})

@@ -4,9 +4,11 @@ import hmac
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from nef_gateway.apis.service_parameter import API, events
-from nef_gateway.net.http2 import Request, Response, Router
+from nef_gateway.net.capacity import Capacity
+from nef_gateway.net.http2 import Endpoint, Request, Response, Router
 from nef_gateway.provisioning.authorizations import Authorizations, concerns, held_by
 from nef_gateway.provisioning.links import AUTHORIZATION_CALLBACK, OUTCOME_CALLBACK, Links
 from nef_gateway.settings.afs import AF_ID, Af
@@ -24,6 +26,7 @@ _AUTH_UPDATE = events.AuthUpdateNotification()
 @dataclass(frozen=True, kw_only=True)
 class Callbacks:
     afs: Mapping[str, Af]
+    capacity: Capacity
     resources: Resources
     outbox: Outbox
     authorizations: Authorizations
@@ -32,13 +35,23 @@ class Callbacks:
     def router(self) -> Router:
         return Router(
             {
-                f"POST {OUTCOME_CALLBACK}": self._outcomes,
-                f"POST {AUTHORIZATION_CALLBACK}": self._authorization_update,
+                f"POST {OUTCOME_CALLBACK}": partial(self._admit, self._outcomes),
+                f"POST {AUTHORIZATION_CALLBACK}": partial(self._admit, self._authorization_update),
             }
         )
 
-    async def _outcomes(self, request: Request, *address: str) -> Response:
-        ref, caller = await self._identify(*address)
+    async def _admit(self, endpoint: Endpoint, request: Request, *segments: str) -> Response:
+        """A wrong secret gets the same answer as a resource that does not exist."""
+        api, af, resource_id, secret, *more = segments
+        if api == API.name and re.fullmatch(AF_ID, af) and keys.is_id(resource_id):
+            ref = Ref(api, af, resource_id)
+            with self.capacity.slot(af):
+                caller = await self.resources.caller(ref)
+                if caller and hmac.compare_digest(caller.secret.encode(), secret.encode()):
+                    return await endpoint(request, ref, caller, *more)
+        raise problem.no_such_resource()
+
+    async def _outcomes(self, request: Request, ref: Ref, caller: Caller) -> Response:
         report = validation.load(_OUTCOMES, request.json())
         if report["notifId"] != ref.id:
             reason = "must be the policDelivNotifCorreId that goes with this address"
@@ -47,9 +60,9 @@ class Callbacks:
         await self.outbox.offer(ref, messages)
         return Response(204)
 
-    async def _authorization_update(self, request: Request, *segments: str) -> Response:
-        *address, key = segments
-        ref, caller = await self._identify(*address)
+    async def _authorization_update(
+        self, request: Request, ref: Ref, caller: Caller, key: str
+    ) -> Response:
         # One that a write is still obtaining is not known yet. Recovery will check it.
         authorization = held_by(await self.resources.read(ref)).get(key)
         if not authorization and not caller.being_written:
@@ -66,12 +79,3 @@ class Callbacks:
                 raise problem.invalid([Fault("/authUpdateInfoList", reason, MANDATORY_INCORRECT)])
             await self.authorizations.revoke(ref, key, withdrawal)
         return Response(204)
-
-    async def _identify(self, api: str, af: str, id_: str, secret: str) -> tuple[Ref, Caller]:
-        """A wrong secret gets the same answer as a resource that does not exist."""
-        if api == API.name and re.fullmatch(AF_ID, af) and keys.is_id(id_):
-            ref = Ref(api, af, id_)
-            caller = await self.resources.caller(ref)
-            if caller and hmac.compare_digest(caller.secret.encode(), secret.encode()):
-                return ref, caller
-        raise problem.no_such_resource()

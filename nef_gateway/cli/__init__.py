@@ -1,7 +1,6 @@
 """The `nef-gateway` command."""
 
 import logging
-import os
 from contextlib import aclosing
 from pathlib import Path
 
@@ -9,17 +8,18 @@ import click
 import structlog
 
 from nef_gateway import __version__, logs
-from nef_gateway.apis import GRANT_CHOICES
-from nef_gateway.app import run_gateway
+from nef_gateway.app import gateway
+from nef_gateway.cli import options
+from nef_gateway.cli.backup import backup, restore
 from nef_gateway.cli.demo import SUBSCRIBERS, run_demo
+from nef_gateway.cli.reconcile import reconcile
 from nef_gateway.cli.running import forever, run
+from nef_gateway.cli.workers import run_workers
 from nef_gateway.net import http2, sockets
 from nef_gateway.net.sockets import Address
 from nef_gateway.sandbox.core import Sandbox
 from nef_gateway.sandbox.subscribers import Subscribers
-from nef_gateway.settings import gateway
-
-_FILE = click.Path(dir_okay=False, path_type=Path)
+from nef_gateway.settings.gateway import Settings
 
 log = structlog.get_logger()
 
@@ -31,15 +31,23 @@ def main() -> None:
     logs.configure()
 
 
+main.add_command(reconcile)
+main.add_command(backup)
+main.add_command(restore)
+
+
 @main.command()
-@click.option("--config", type=_FILE, required=True, help="The YAML configuration.")
-def serve(config: Path) -> None:
+@options.config
+@click.option("--workers", type=click.IntRange(1, 256), default=1, help="Processes.  [default: 1]")
+def serve(settings: Settings, workers: int) -> None:
     """Run the gateway in front of a core."""
 
     async def serving() -> None:
-        async with run_gateway(gateway.load(config, os.environ, GRANT_CHOICES)) as listeners:
-            log.info("listening", **listeners._asdict())
-            await forever()
+        async with gateway.prepare(settings) as site:
+            listeners = site.sockets.urls()
+            async with gateway.serve(site) if workers == 1 else run_workers(site, workers):
+                log.info("listening", **listeners._asdict())
+                await forever()
 
     run(serving())
 
@@ -50,7 +58,7 @@ def serve(config: Path) -> None:
 )
 @click.option(
     "--subscribers",
-    type=_FILE,
+    type=options.FILE,
     default=SUBSCRIBERS,
     help="A YAML file of GPSIs and groups.  [default: the demo's]",
 )

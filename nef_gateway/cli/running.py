@@ -9,7 +9,7 @@ import click
 import uvloop
 
 from nef_gateway.errors import StartupError
-from nef_gateway.store.connection import StoreUnavailable
+from nef_gateway.spec.problem import Problem
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -25,7 +25,7 @@ def run(work: Coroutine[Any, Any, None]) -> bool:
     """Return whether the work ended by itself, and not by a signal."""
     try:
         return uvloop.run(_until_signalled(work))
-    except (StartupError, StoreUnavailable) as error:
+    except (StartupError, Problem) as error:
         raise click.ClickException(str(error)) from None
 
 

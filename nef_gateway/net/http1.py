@@ -18,6 +18,8 @@ from nef_gateway.spec import problem
 from nef_gateway.spec.problem import Problem
 
 BODY_TIMEOUT = 10
+# For a connection that is idle, or has not finished its headers. Longer than a proxy's usual 60.
+IDLE_TIMEOUT = 75
 _DRAIN_TIMEOUT = 15
 
 log = structlog.get_logger()
@@ -39,6 +41,7 @@ async def serve(app: web.Application, sock: socket.socket) -> AsyncIterator[None
         access_log=None,
         logger=_server_log,
         auto_decompress=False,
+        keepalive_timeout=IDLE_TIMEOUT,
         shutdown_timeout=_DRAIN_TIMEOUT,
     )
     await runner.setup()

@@ -1,29 +1,50 @@
-"""The checks that every API request passes first: token, path, API, rate and Accept."""
+"""The checks that every API request passes first: token, path, API, load, rate and Accept."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 
 from aiohttp import hdrs, web
+from aiohttp.typedefs import Handler
 
 from nef_gateway.auth import grants
 from nef_gateway.auth.tokens import Tokens, invalid_token
+from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http1 import bearer_token
 from nef_gateway.settings.afs import Af
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.rates import Rates
+
+Operation = Callable[[web.Request, str], Awaitable[web.StreamResponse]]
 
 _MOST_SPECIFIC_FIRST = ("application/json", "application/*", "*/*")
 _REFUSED = re.compile(r"(?:^|;)\s*q=0(?:\.0*)?\s*(?:;|$)")
 
 
 class Gate:
-    def __init__(self, afs: Mapping[str, Af], tokens: Tokens, rates: Rates) -> None:
+    def __init__(
+        self, afs: Mapping[str, Af], tokens: Tokens, rates: Rates, capacity: Capacity
+    ) -> None:
         self._afs = afs
         self._tokens = tokens
         self._rates = rates
+        self._capacity = capacity
 
-    async def admit(self, request: web.Request, api: str) -> str:
-        """Return the AF's id, or refuse."""
+    def guard(self, api: str, operation: Operation, *, lasting: bool = False) -> Handler:
+        """A `lasting` operation is a connection that mostly idles, and is not work in flight."""
+
+        async def admit(request: web.Request) -> web.StreamResponse:
+            af = self._identify(request, api)
+            with self._capacity.slot(af):
+                await self._rates.admit(af, self._afs[af].limits.requests_per_second)
+                if request.method != hdrs.METH_DELETE and not _accepts_json(request):
+                    raise Problem(406, "NOT_ACCEPTABLE", "Accept must allow application/json.")
+                if not lasting:
+                    return await operation(request, af)
+            return await operation(request, af)
+
+        return admit
+
+    def _identify(self, request: web.Request, api: str) -> str:
         bearer = self._tokens.verify(bearer_token(request))
         af = self._afs.get(bearer.af)
         if af is None:
@@ -36,9 +57,6 @@ class Gate:
             challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
             detail = f"This needs a token with the scope {api}."
             raise Problem(403, grants.CAUSE, detail, headers={hdrs.WWW_AUTHENTICATE: challenge})
-        await self._rates.admit(bearer.af, af.limits.requests_per_second)
-        if request.method != hdrs.METH_DELETE and not _accepts_json(request):
-            raise Problem(406, "NOT_ACCEPTABLE", "Accept must allow application/json.")
         return bearer.af
 
 

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 from aiohttp import hdrs, web
 
 from nef_gateway.auth.server import AUTH_METHODS, Answer, TokenServer
+from nef_gateway.auth.throttle import Throttle
 from nef_gateway.auth.tokens import Tokens
 from nef_gateway.net.http1 import json_response, read_body
 from nef_gateway.spec.problem import Problem
@@ -17,8 +18,11 @@ _MAX_FORM = 16 * 1024
 
 
 class OAuth:
-    def __init__(self, server: TokenServer, tokens: Tokens, scopes: Sequence[str]) -> None:
+    def __init__(
+        self, server: TokenServer, throttle: Throttle, tokens: Tokens, scopes: Sequence[str]
+    ) -> None:
         self._server = server
+        self._throttle = throttle
         self._tokens = tokens
         self._scopes = scopes
 
@@ -30,7 +34,8 @@ class OAuth:
         ]
 
     async def _token(self, request: web.Request) -> web.Response:
-        status, body, headers = await self._answer(request)
+        answer = await self._answer(request)
+        status, body, headers = await self._throttle.pace(request.remote or "", answer)
         return json_response(body, status, headers)
 
     async def _answer(self, request: web.Request) -> Answer:

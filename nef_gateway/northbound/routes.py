@@ -1,13 +1,14 @@
 """An API's routes, each with its operation in the OpenAPI document."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 from aiohttp_apispec import docs
 
+from nef_gateway.northbound.conditions import IDEMPOTENCY_KEY
+from nef_gateway.northbound.gate import Gate, Operation
 from nef_gateway.northbound.handlers import JSON, MERGE_PATCH, Handlers
 from nef_gateway.provisioning.links import WEBSOCKET
 from nef_gateway.spec import Json, problem
@@ -30,15 +31,20 @@ class ProblemDetails(Object):
 _STRING = {"type": "string"}
 _AF_ID = {"name": "afId", "description": "Your OAuth2 client id.", "example": "fleet"}
 _ID = {"name": "subscriptionId", "description": "The end of the subscription's `self`."}
+_IF_MATCH = {"name": "If-Match", "description": "Only if the subscription still has this ETag."}
+_KEY = {"name": IDEMPOTENCY_KEY, "description": "For a day, a repeat gets the first answer."}
+_HEADERS = {"POST": [_KEY], "PUT": [_IF_MATCH], "PATCH": [_IF_MATCH], "DELETE": [_IF_MATCH]}
 _REFUSAL = {"description": "Refused.", "content": {problem.MEDIA_TYPE: {"schema": ProblemDetails}}}
 
 
-def routes(handlers: Handlers) -> list[web.RouteDef]:
+def routes(gate: Gate, handlers: Handlers) -> list[web.RouteDef]:
     api, description = handlers.api, handlers.api.description
     collection, item = api.collection, api.collection + "/{subscriptionId}"
     resource = description.resource
 
-    def route(method: str, path: str, handler: Handler, summary: str, **more: Any) -> web.RouteDef:
+    def route(
+        method: str, path: str, handler: Operation, summary: str, **more: Any
+    ) -> web.RouteDef:
         in_path = [_AF_ID, _ID] if path == item else [_AF_ID]
         describe = docs(
             tags=[description.title],
@@ -48,11 +54,12 @@ def routes(handlers: Handlers) -> list[web.RouteDef]:
             parameters=[
                 *({**p, "in": "path", "required": True, "schema": _STRING} for p in in_path),
                 *({**p, "in": "query"} for p in more.pop("filters", ())),
+                *({**p, "in": "header", "schema": _STRING} for p in _HEADERS.get(method, ())),
             ],
             responses={**more.pop("responses"), "default": _REFUSAL},
             **more,
         )
-        return _route(method, path, describe(partial(handler)))  # a method takes no attributes
+        return _route(method, path, describe(gate.guard(api.name, handler)))
 
     created = _answer("Created, and written to the core.", resource)
     created["headers"] = {"Location": {"description": "The same as `self`.", "schema": _STRING}}
@@ -108,7 +115,7 @@ def routes(handlers: Handlers) -> list[web.RouteDef]:
             "Delete a subscription",
             responses={"204": {"description": "Deleted, from the core too."}},
         ),
-        _route("GET", item + WEBSOCKET, handlers.websocket),
+        _route("GET", item + WEBSOCKET, gate.guard(api.name, handlers.websocket, lasting=True)),
     ]
 
 

@@ -7,7 +7,7 @@ from aiohttp.abc import AbstractResolver
 
 from nef_gateway.notifications import signing
 from nef_gateway.notifications.destinations import Destinations
-from nef_gateway.notifications.webhook import DeliveryError, Webhooks, tls_context
+from nef_gateway.notifications.webhook import DeliveryError, Webhooks
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.store.agenda import Due, Worker
 from nef_gateway.store.outbox import Attempt, Outbox
@@ -32,7 +32,7 @@ class Courier:
         self._settings = settings
         self._timeout = settings.notifications.timeout
         self._resolver = resolver
-        self._tls = tls_context(settings.notifications.tls)
+        self._tls = settings.notifications.tls.context("notifications.tls")
         self._clients: dict[str, Webhooks] = {}
         self.worker = Worker(self._claim, self._deliver, _SLOTS)
 

@@ -13,9 +13,7 @@ import aiohttp
 from aiohttp.abc import AbstractResolver
 
 from nef_gateway import __version__
-from nef_gateway.errors import StartupError
 from nef_gateway.notifications.destinations import SETTING, Destinations
-from nef_gateway.settings.gateway import ClientTls
 from nef_gateway.spec.urls import http_url
 
 _MAX_REDIRECTS = 3
@@ -29,20 +27,6 @@ class DeliveryError(Exception):
     def __init__(self, reason: str, retry_after: float = 0) -> None:
         super().__init__(reason.encode("ascii", "backslashreplace").decode()[:500])
         self.retry_after = retry_after
-
-
-def tls_context(settings: ClientTls) -> ssl.SSLContext:
-    context = ssl.create_default_context()
-    setting = "ca"
-    try:
-        if settings.ca:
-            context.load_verify_locations(settings.ca)
-        setting = "certificate and private_key"
-        if settings.certificate:
-            context.load_cert_chain(settings.certificate, settings.private_key, password="")
-    except OSError as error:
-        raise StartupError(f"cannot load notifications.tls {setting}: {error}") from None
-    return context
 
 
 class Webhooks:

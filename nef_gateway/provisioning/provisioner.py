@@ -16,6 +16,7 @@ from nef_gateway.southbound.udr import Udr
 from nef_gateway.spec import Json, problem
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.connection import StoreUnavailable
+from nef_gateway.store.idempotency import Created, KeyedRequest
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Message
 from nef_gateway.store.resources import Resource, Resources
@@ -49,15 +50,25 @@ class Provisioner:
         self._links = links
         self._max_backlog = max_backlog
 
-    async def create(self, ref: Ref, plan: Plan, quota: int | None) -> None:
+    async def create(
+        self, ref: Ref, plan: Plan, quota: int | None, request: KeyedRequest | None
+    ) -> Created:
         identity = None if plan.authorize else await self._translate(ref, plan)
         secret = secrets.token_urlsafe(24)
-        lease = await self._writes.begin(
-            ref, secret=secret, features=plan.features, quota=quota, max_backlog=self._room(plan)
+        lease = await self._writes.begin_create(
+            ref,
+            secret=secret,
+            features=plan.features,
+            quota=quota,
+            max_backlog=self._room(plan),
+            request=request,
         )
+        if isinstance(lease, Created):
+            return lease
         async with self._undoing_failure(lease):
             draft = await self._write(lease, plan, identity, secret)
         await self._commit(lease, draft, self._test_notification(ref, plan))
+        return Created(ref, plan.body)
 
     async def update(self, ref: Ref, replan: Callable[[Json], Awaitable[Plan]]) -> Plan:
         """`replan` makes the plan from the resource's current body."""
@@ -72,29 +83,40 @@ class Provisioner:
             await self._remove(lease)
             raise problem.no_such_resource()
         async with self._undoing_failure(lease):
-            if lease.resource and lease.resource.revision != seen.revision:
+            if lease.resource and lease.resource.body != seen.body:
                 plan = await replan(lease.resource.body)
             draft = await self._write(lease, plan, identity, seen.secret)
         await self._commit(lease, draft, self._test_notification(ref, plan))
         return plan
 
-    async def delete(self, ref: Ref) -> None:
-        await self._remove(await self._writes.begin(ref))
+    async def delete(self, ref: Ref, check: Callable[[Json], None]) -> None:
+        """`check` may refuse, having seen the resource's current body."""
+        lease = await self._writes.begin(ref)
+        async with self._undoing_failure(lease):
+            check(lease.resource.body if lease.resource else {})
+        await self._remove(lease)
+
+    async def repair(self, ref: Ref) -> None:
+        """Make the core match the committed state, although nothing suggests that it does not."""
+        await self._restore(await self._writes.begin(ref, repair=True))
 
     async def recover(self, lease: Lease) -> None:
-        """Make the core match the committed state, and finish whatever was left to do."""
         with suppress(Problem):  # logged where it arose, and still on the agenda
-            if self._authorizations.revocation(lease):
-                await self._remove(lease)
-                log.info("revoked", af=lease.ref.af, id=lease.ref.id)
-                return
-            if lease.in_doubt:
-                record = lease.resource.core["record"] if lease.resource else None
-                async with self._undoing_failure(lease):
-                    await self._set_record(lease, record)
-                lease.core = CoreState.MATCHED
-                log.info("restored the committed state", af=lease.ref.af, id=lease.ref.id)
-            await self._release(lease)
+            await self._restore(lease)
+
+    async def _restore(self, lease: Lease) -> None:
+        """Make the core match the committed state, and finish whatever was left to do."""
+        if self._authorizations.revocation(lease):
+            await self._remove(lease)
+            log.info("revoked", af=lease.ref.af, id=lease.ref.id)
+            return
+        if lease.in_doubt:
+            record = lease.resource.core["record"] if lease.resource else None
+            async with self._undoing_failure(lease):
+                await self._set_record(lease, record)
+            lease.core = CoreState.MATCHED
+            log.info("restored the committed state", af=lease.ref.af, id=lease.ref.id)
+        await self._release(lease)
 
     async def _translate(self, ref: Ref, plan: Plan) -> Json:
         if plan.subscriber is None:
@@ -136,13 +158,18 @@ class Provisioner:
             raise
 
     async def _commit(self, lease: Lease, draft: Draft | None, messages: list[Message]) -> None:
-        """If this fails, nobody here knows what is committed, so the rest is left to recovery."""
-        committed = Resource(draft.body, draft.core, draft.secret, lease.fence) if draft else None
+        committed = Resource(draft.body, draft.core, draft.secret) if draft else None
         held = held_by(committed)
         dropped = removals(each for each in held_by(lease.resource).items() if each[0] not in held)
-        if not await self._writes.commit(
-            lease, draft, messages=messages, done=removals(held.items()), chores=dropped
-        ):
+        try:
+            in_time = await self._writes.commit(
+                lease, draft, messages=messages, done=removals(held.items()), chores=dropped
+            )
+        except StoreUnavailable:
+            # It may have been committed, so nothing is undone here. Recovery will know.
+            await self._writes.release(lease, done=[], failed=True)
+            raise
+        if not in_time:
             raise _overtaken()
         if dropped:
             lease.resource, lease.core = committed, CoreState.MATCHED
@@ -159,10 +186,7 @@ class Provisioner:
 
     async def _release(self, lease: Lease, *, failed: bool = False) -> None:
         done = await self._authorizations.do_chores(lease)
-        with suppress(StoreUnavailable):  # then the lease runs out, and recovery takes over
-            await self._writes.release(
-                lease, done=done, failed=failed or len(done) < len(lease.chores)
-            )
+        await self._writes.release(lease, done=done, failed=failed or len(done) < len(lease.chores))
 
     def _room(self, plan: Plan) -> int | None:
         return self._max_backlog if plan.test_notification else None

@@ -21,9 +21,7 @@ class Pcf:
 
     def record_written(self, record: Json) -> None:
         if "policDelivNotifUri" in record:
-            delivery = asyncio.create_task(self._deliver(record))
-            self._deliveries.add(delivery)
-            delivery.add_done_callback(self._deliveries.discard)
+            tasks.spawn(self._deliver(record), self._deliveries)
 
     async def close(self) -> None:
         await tasks.cancel(*self._deliveries)

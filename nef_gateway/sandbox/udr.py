@@ -22,11 +22,18 @@ class Udr:
         }
 
     async def _search(self, request: Request) -> Response:
-        if request.query.keys() - {"service-param-ids", "supp-feat"}:
-            raise Problem(400, "INVALID_QUERY_PARAM", "Only service-param-ids is simulated.")
-        ids = request.query.get("service-param-ids")
-        wanted = self.records if ids is None else ids.split(",")
-        return Response.json([self.records[each] for each in wanted if each in self.records])
+        query = request.query
+        if query.keys() - {"service-param-ids", "dnns", "any-ue", "supp-feat"}:
+            raise Problem(400, "INVALID_QUERY_PARAM", "This filter is not simulated.")
+        ids = (
+            query["service-param-ids"].split(",") if "service-param-ids" in query else self.records
+        )
+        found = [self.records[each] for each in ids if each in self.records]
+        if "dnns" in query:
+            found = [record for record in found if record.get("dnn") in query["dnns"].split(",")]
+        if query.get("any-ue") == "true":
+            found = [record for record in found if record.get("anyUeInd")]
+        return Response.json(found)
 
     async def _put(self, request: Request, record_id: str) -> Response:
         uri = f"http://{request.headers.get('host', '')}{request.path}"

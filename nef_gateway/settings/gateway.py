@@ -10,14 +10,17 @@ from nef_gateway.settings import values
 from nef_gateway.settings.afs import AF_ID, Af
 from nef_gateway.settings.document import Document
 from nef_gateway.settings.sections import Section, key, list_of, map_of, schema_of, section
+from nef_gateway.settings.store import StoreSettings
+from nef_gateway.settings.tls import ClientTls
 from nef_gateway.settings.values import Digest, Network, Secret
-from nef_gateway.spec.fields import Parsed, Text
+from nef_gateway.spec.fields import Parsed
 
 
 @dataclass(frozen=True, kw_only=True)
 class Listener(Section):
     listen: Address = key(values.address())
     api_root: str | None = key(values.origin(), None)
+    max_in_flight: int = key(values.integer(1), 512)
 
     def conflicts(self) -> Iterator[tuple[str, str]]:
         if self.api_root is None and self.listen.host in ("0.0.0.0", "::"):
@@ -48,23 +51,6 @@ class Tokens(Section):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Store(Section):
-    url: Secret | None = key(
-        Text(
-            r"(?:rediss?|unix)://\S+",
-            "a redis://, rediss:// or unix:// URL",
-            post_load=lambda url: Secret(url.encode()),
-        ),
-        None,
-    )
-    dir: Path | None = key(values.path(), None)
-
-    def conflicts(self) -> Iterator[tuple[str, str]]:
-        if (self.url is None) == (self.dir is None):
-            yield "", "needs exactly one of url and dir"
-
-
-@dataclass(frozen=True, kw_only=True)
 class Peer(Section):
     url: str = key(values.base_url())
 
@@ -75,17 +61,6 @@ class Core(Section):
     udr: Peer = key(section(Peer))
     timeout: float = key(values.seconds(0.01, 60), 3.0)
     late_write_grace: float = key(values.seconds(), 15.0)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ClientTls(Section):
-    ca: Path | None = key(values.path(), None)
-    certificate: Path | None = key(values.path(), None)
-    private_key: Path | None = key(values.path(), None)
-
-    def conflicts(self) -> Iterator[tuple[str, str]]:
-        if self.private_key and not self.certificate:
-            yield "certificate", "is required beside private_key"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +88,7 @@ class Settings(Section):
     callbacks: Callbacks = key(section(Callbacks), Callbacks())
     admin: Admin = key(section(Admin), Admin())
     tokens: Tokens = key(section(Tokens), Tokens())
-    store: Store = key(section(Store))
+    store: StoreSettings = key(section(StoreSettings))
     core: Core = key(section(Core))
     notifications: Notifications = key(section(Notifications), Notifications())
     tracking_areas: Path | None = key(values.path(), None)

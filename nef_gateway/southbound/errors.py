@@ -33,9 +33,13 @@ def is_enumerated(value: object) -> bool:
 
 def unreachable(peer: str, reason: str) -> CoreError:
     log.error("the core is not answering", peer=peer, reason=reason)
-    detail = f"The {peer} is not answering. Retry."
     # Even a connection error can come after the request was delivered.
-    return CoreError(Problem(503, "TARGET_NF_NOT_REACHABLE", detail), definite=False)
+    return CoreError(not_asked(peer), definite=False)
+
+
+def not_asked(peer: str) -> CoreError:
+    detail = f"The {peer} is not answering. Retry."
+    return CoreError(Problem(503, "TARGET_NF_NOT_REACHABLE", detail), definite=True)
 
 
 def nonsense(peer: str, reason: str) -> CoreError:

@@ -1,9 +1,11 @@
 """HTTP/2 requests to the core (TS 29.500), with one deadline across retries and redirects."""
 
 import asyncio
-from collections.abc import AsyncIterator, Collection, Mapping
+from collections import defaultdict
+from collections.abc import AsyncIterator, Collection, Iterable, Mapping
 from contextlib import asynccontextmanager
 from datetime import timedelta
+from typing import Any
 from urllib.parse import quote, urlencode, urljoin
 
 import orjson
@@ -11,6 +13,7 @@ from pyreqwest.client import Client, ClientBuilder
 from pyreqwest.exceptions import NetworkError, PyreqwestError
 from pyreqwest.response import Response
 
+from nef_gateway.breaker import Breaker
 from nef_gateway.southbound import errors
 from nef_gateway.spec import Json
 
@@ -22,35 +25,48 @@ class Transport:
     def __init__(self, clients: Mapping[str, Client], timeout: float) -> None:
         self._clients = clients
         self._timeout = timeout
+        self._breakers: defaultdict[str, Breaker] = defaultdict(lambda: Breaker(timeout))
 
     async def call(
-        self, peer: str, method: str, url: str, body: Json | None, expect: Collection[int]
-    ) -> Json:
-        """The answer's JSON object, empty if it has none. Anything unexpected is a CoreError."""
+        self,
+        peer: str,
+        method: str,
+        url: str,
+        body: Json | None,
+        expect: Collection[int],
+        seconds: float | None = None,
+    ) -> Any:
+        """The answer's JSON, or None if it has none. Anything unexpected is a CoreError."""
+        breaker, seconds = self._breakers[peer], seconds or self._timeout
+        if not breaker.allows():
+            raise errors.not_asked(peer)
         payload = None if body is None else orjson.dumps(body)
         try:
-            async with asyncio.timeout(self._timeout):
-                response = await self._follow(peer, method, url, payload)
-                answer = _object((await response.bytes()).to_bytes())
-        except TimeoutError:
-            raise errors.unreachable(peer, f"no answer in {self._timeout:g} s") from None
-        except PyreqwestError as error:
+            async with asyncio.timeout(seconds):
+                response = await self._follow(peer, method, url, payload, seconds)
+                answer = _parse((await response.bytes()).to_bytes())
+        except (TimeoutError, PyreqwestError) as error:
+            breaker.failed()
             # The last cause is the telling one, and the first holds the URL with its GPSI.
-            causes = getattr(error, "details", {}).get("causes") or [{"message": repr(type(error))}]
-            raise errors.unreachable(peer, causes[-1]["message"]) from None
+            causes = getattr(error, "details", {}).get("causes")
+            reason = causes[-1]["message"] if causes else f"no answer in {seconds:g} s"
+            raise errors.unreachable(peer, reason) from None
+        breaker.succeeded()
         if response.status in expect:
             return answer
         raise errors.refused(
             peer,
             response.status,
-            answer,
+            answer if isinstance(answer, dict) else {},
             retry_after=response.get_header("retry-after") or "",
             challenged=response.get_header("www-authenticate") is not None,
         )
 
-    async def _follow(self, peer: str, method: str, url: str, body: bytes | None) -> Response:
+    async def _follow(
+        self, peer: str, method: str, url: str, body: bytes | None, seconds: float
+    ) -> Response:
         for _ in range(_MAX_REDIRECTS + 1):
-            response = await self._send(method, url, body)
+            response = await self._send(method, url, body, timedelta(seconds=seconds))
             if response.status not in (307, 308):
                 return response
             # Never from https to http, and never to another scheme.
@@ -65,9 +81,10 @@ class Transport:
                 raise errors.nonsense(peer, "a redirect has no usable Location")
         raise errors.nonsense(peer, f"more than {_MAX_REDIRECTS} redirects")
 
-    async def _send(self, method: str, url: str, body: bytes | None) -> Response:
+    async def _send(self, method: str, url: str, body: bytes | None, limit: timedelta) -> Response:
         client = self._clients[url.partition(":")[0]]
-        request = client.request(method, url)
+        # Its own limit too, so that a write we have stopped waiting for is not sent later.
+        request = client.request(method, url).timeout(limit)
         if body:
             request = request.header("content-type", "application/json").body_bytes(body)
         try:
@@ -77,7 +94,7 @@ class Transport:
             # first copy can still land, so only a read gets a second try.
             if method != "GET":
                 raise
-            return await client.get(url).build().send()
+            return await client.get(url).timeout(limit).build().send()
 
 
 class Service:
@@ -96,29 +113,38 @@ class Service:
         body: Json | None = None,
         expect: Collection[int] = (200,),
     ) -> Json:
+        """The answer's JSON object, which is empty if it has none."""
+        url = self._url(segments, query)
+        answer = await self._transport.call(self._peer, method, url, body, expect)
+        return answer if isinstance(answer, dict) else {}
+
+    async def search(self, query: Mapping[str, str], seconds: float) -> list[Json]:
+        url = self._url((), query)
+        answer = await self._transport.call(self._peer, "GET", url, None, (200,), seconds)
+        if isinstance(answer, list) and all(isinstance(item, dict) for item in answer):
+            return answer
+        raise errors.nonsense(self._peer, "a search gave no array of objects")
+
+    def _url(self, segments: Iterable[str], query: Mapping[str, str] | None) -> str:
         # The client collapses "." and ".." even when encoded. No identifier of ours is either.
         url = "/".join([self._root, *(quote(segment, safe="") for segment in segments)])
-        if query:
-            url += "?" + urlencode(query, quote_via=quote)
-        return await self._transport.call(self._peer, method, url, body, expect)
+        return f"{url}?{urlencode(query, safe=',', quote_via=quote)}" if query else url
 
 
-def _object(body: bytes) -> Json:
+def _parse(body: bytes) -> Any:
     try:
-        value = orjson.loads(body or b"{}")
+        return orjson.loads(body) if body else None
     except orjson.JSONDecodeError:
-        return {}
-    return value if isinstance(value, dict) else {}
+        return None
 
 
-def _builder(seconds: float) -> ClientBuilder:
+def _builder() -> ClientBuilder:
     return (
         ClientBuilder()
         .no_proxy()
         .follow_redirects(False)
         .user_agent("NEF")  # TS 29.500 clause 5.2.2.2, and an SCP may insist on it
         .default_headers({"accept": "application/json, application/problem+json"})
-        .timeout(timedelta(seconds=seconds))
         .http2_keep_alive_interval(_KEEP_ALIVE)
         .http2_keep_alive_timeout(_KEEP_ALIVE)
         .http2_keep_alive_while_idle(True)
@@ -128,7 +154,7 @@ def _builder(seconds: float) -> ClientBuilder:
 @asynccontextmanager
 async def open_transport(seconds: float) -> AsyncIterator[Transport]:
     async with (
-        _builder(seconds).http2_prior_knowledge().build() as plain,
-        _builder(seconds).http2(True).build() as negotiated,
+        _builder().http2_prior_knowledge().build() as plain,
+        _builder().http2(True).build() as negotiated,
     ):
         yield Transport({"http": plain, "https": negotiated}, seconds)

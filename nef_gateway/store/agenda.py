@@ -15,7 +15,6 @@ from nef_gateway.store.keys import Ref
 Job = TypeVar("Job")
 
 _RETRY_DELAY = 1
-_DRAIN_TIMEOUT = 3
 
 log = structlog.get_logger()
 
@@ -73,9 +72,7 @@ class Worker(Generic[Job]):
 
     async def close(self) -> None:
         await tasks.cancel(*self._claimers)
-        if self._jobs:
-            await asyncio.wait(self._jobs, timeout=_DRAIN_TIMEOUT)
-        await tasks.cancel(*self._jobs)
+        await tasks.drain(self._jobs)
 
     def _lane(self, af: str) -> _Lane:
         if af not in self._lanes:
@@ -98,9 +95,7 @@ class Worker(Generic[Job]):
                 continue
             lane.running += len(jobs)
             for job in jobs:
-                task = asyncio.create_task(self._run(job, lane))
-                self._jobs.add(task)
-                task.add_done_callback(self._jobs.discard)
+                tasks.spawn(self._run(job, lane), self._jobs)
             if next_in_ms >= 0:
                 lane.ring_in(next_in_ms / 1000)
 

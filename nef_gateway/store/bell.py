@@ -1,20 +1,23 @@
 """Hears the scripts announce work, so that no process has to poll."""
 
 import asyncio
-from collections.abc import AsyncIterator, Collection
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import Protocol
 
 import structlog
-from redis.exceptions import RedisError
 
 from nef_gateway import tasks
 from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, StoreUnavailable
 from nef_gateway.store.keys import Ref
+from nef_gateway.store.servers import FAILURES, describe
 
-_SILENCE = 5
+_PING_AFTER = 2
 _RECONNECT_DELAY = 0.5
+# A cluster can lose an announcement between its nodes without anyone noticing.
+_SWEEP_INTERVAL = 300
 
 log = structlog.get_logger()
 
@@ -27,44 +30,63 @@ class Listener(Protocol):
         """Announcements for these AFs may have been missed."""
 
 
-@asynccontextmanager
-async def listening(
-    store: Store, afs: Collection[str], listeners: dict[str, Listener]
-) -> AsyncIterator[None]:
-    """Pass each announcement to the listener for its topic."""
-    await store.enrol(afs)  # before any work is made, so that other processes know to look for it
-    task = asyncio.create_task(_listen(store, afs, listeners))
-    try:
-        yield
-    finally:
-        await tasks.cancel(task)
+class Bell:
+    def __init__(
+        self,
+        store: Store,
+        known_afs: Callable[[], Awaitable[list[str]]],
+        listeners: Mapping[str, Listener],
+    ) -> None:
+        self._store = store
+        self._known_afs = known_afs
+        self._listeners = listeners
+        self._connected = True
 
-
-async def _listen(store: Store, afs: Collection[str], listeners: dict[str, Listener]) -> None:
-    connected = True
-    while True:
+    @asynccontextmanager
+    async def listening(self) -> AsyncIterator[None]:
+        """Pass each announcement to the listener for its topic."""
+        task = asyncio.create_task(self._keep_listening())
         try:
-            async with store.redis.pubsub() as pubsub:
+            yield
+        finally:
+            await tasks.cancel(task)
+
+    async def _keep_listening(self) -> None:
+        while True:
+            try:
+                await self._listen()
+            except (*FAILURES, StoreUnavailable) as error:
+                if self._connected:
+                    log.warning("lost the store's announcements", error=describe(error))
+                self._connected = False
+                await asyncio.sleep(_RECONNECT_DELAY)
+
+    async def _listen(self) -> None:
+        """Returns when it is time to subscribe afresh, and so to look at every agenda."""
+        servers = self._store.servers
+        generation, until = servers.generation, time.monotonic() + _SWEEP_INTERVAL
+        async with servers.holding(keys.BELL).redis.pubsub() as pubsub:
+            async with asyncio.timeout(self._store.timeout):
                 await pubsub.subscribe(keys.BELL)
-                pinged = False
-                while (message := await pubsub.get_message(timeout=_SILENCE)) or not pinged:
+            pinged = False
+            while servers.generation == generation and time.monotonic() < until:
+                async with asyncio.timeout(_PING_AFTER + self._store.timeout):
+                    message = await pubsub.get_message(timeout=_PING_AFTER)
+                    if message is None and pinged:
+                        raise TimeoutError
                     if pinged := message is None:
                         await pubsub.ping()
-                    elif message["type"] == "message":
-                        _ring(listeners, message["data"])
-                    elif message["type"] == "subscribe":  # also after the client's own reconnect
-                        connected = True
-                        known = await store.enrol(afs)
-                        for listener in listeners.values():
-                            listener.on_gap(known)
-        except (RedisError, OSError, StoreUnavailable) as error:
-            if connected:
-                log.warning("lost the store's announcements; reconnecting", error=str(error))
-            connected = False
-            await asyncio.sleep(_RECONNECT_DELAY)
+                        continue
+                if message["type"] == "message":
+                    self._ring(message["data"])
+                elif message["type"] == "subscribe":
+                    afs = await self._known_afs()
+                    self._connected = True
+                    for listener in self._listeners.values():
+                        listener.on_gap(afs)
 
-
-def _ring(listeners: dict[str, Listener], announcement: bytes) -> None:
-    with suppress(ValueError, KeyError):  # anyone may publish, a later release included
-        topic, delay, prefix, member = announcement.decode().split(" ")
-        listeners[topic].on_ring(Ref.from_member(keys.af_of(prefix), member), int(delay) / 1000)
+    def _ring(self, announcement: bytes) -> None:
+        with suppress(ValueError, KeyError):  # anyone may publish, a later release included
+            topic, delay, prefix, member = announcement.decode().split(" ")
+            ref = Ref.from_member(keys.af_of(prefix), member)
+            self._listeners[topic].on_ring(ref, int(delay) / 1000)

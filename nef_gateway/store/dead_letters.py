@@ -2,13 +2,13 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import orjson
 
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store import keys
-from nef_gateway.store.connection import Store, guarded
+from nef_gateway.store.connection import Store
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Message
 
@@ -31,14 +31,11 @@ class DeadLetters:
 
     async def knows(self, af: str) -> bool:
         """Whether the AF was ever configured. Its letters outlive its configuration."""
-        with guarded():
-            return bool(await self._store.redis.sismember(keys.AFS, af))
+        return bool(await self._store.command("SISMEMBER", keys.AFS, af))
 
     async def page(self, af: str, after: str | None, limit: int) -> list[DeadLetter]:
-        with guarded():
-            entries: Any = await self._store.redis.xrange(
-                f"{keys.prefix(af)}dead", f"({after}" if after else "-", count=limit
-            )
+        key, start = f"{keys.prefix(af)}dead", f"({after}" if after else "-"
+        entries = await self._store.command("XRANGE", key, start, "+", "COUNT", limit)
         return [_parse(af, letter_id.decode(), entry[b"letter"]) for letter_id, entry in entries]
 
     async def remove(self, af: str, letter_id: str, *, replay: bool) -> bool:

@@ -1,16 +1,15 @@
 """The names of keys and resources."""
 
 import re
-import secrets
-import time
 from typing import NamedTuple, Self
 
 FORMAT = "nef:format"
+DEPLOYMENT = "nef:deployment"
 AFS = "nef:afs"
 SIGNING_KEYS = "nef:signing-keys"
 BELL = "nef:bell"
 
-ID_LENGTH = 32
+ID_LENGTH = 40
 _ID = re.compile(f"[0-9a-f]{{{ID_LENGTH}}}")
 
 
@@ -20,6 +19,10 @@ def prefix(af: str) -> str:
 
 def af_of(key_prefix: str) -> str:
     return key_prefix.removeprefix("nef:{").removesuffix("}:")
+
+
+def logins(source: str) -> str:
+    return f"nef:logins:{source}"
 
 
 def is_id(text: str) -> bool:
@@ -32,11 +35,6 @@ class Ref(NamedTuple):
     api: str
     af: str
     id: str
-
-    @classmethod
-    def new(cls, api: str, af: str) -> Self:
-        # The time comes first, so that ids sort by age and lists need no other order.
-        return cls(api, af, f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}")
 
     @classmethod
     def from_member(cls, af: str, member: str) -> Self:

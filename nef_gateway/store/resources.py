@@ -1,14 +1,15 @@
 """Reading committed resources."""
 
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import orjson
 
 from nef_gateway.spec import Json
 from nef_gateway.store import keys
-from nef_gateway.store.connection import Store, guarded
+from nef_gateway.store.connection import Store
+from nef_gateway.store.idempotency import Created, KeyedRequest, first_answer
 from nef_gateway.store.keys import Ref
 
 _PAGE_ITEMS = 200
@@ -20,7 +21,6 @@ class Resource:
     body: Json  # what the AF sees
     core: Json  # what the core must hold; never for the AF's eyes
     secret: str  # the unguessable part of its callback addresses
-    revision: str
 
     @classmethod
     def from_hash(cls, stored: Mapping[bytes, bytes]) -> Self | None:
@@ -30,7 +30,6 @@ class Resource:
             orjson.loads(stored[b"body"]),
             orjson.loads(stored[b"core"]),
             stored[b"secret"].decode(),
-            stored[b"revision"].decode(),
         )
 
 
@@ -40,6 +39,12 @@ class Caller(NamedTuple):
     secret: str
     features: str
     being_written: bool
+
+
+class State(NamedTuple):
+    revision: bytes
+    record: Json | None  # what the UDR should hold
+    unsettled: bool  # a write or its recovery is under way
 
 
 class Span(NamedTuple):
@@ -58,21 +63,29 @@ class Resources:
         self._store = store
 
     async def read(self, ref: Ref) -> Resource | None:
-        with guarded():
-            stored: Any = await self._store.redis.hgetall(_key(ref))
-        return Resource.from_hash(stored)
+        return Resource.from_hash(await self._store.command("HGETALL", _key(ref)))
 
     async def body(self, ref: Ref) -> Json | None:
-        with guarded():
-            stored = await self._store.redis.hget(_key(ref), "body")
+        stored = await self._store.command("HGET", _key(ref), "body")
         return orjson.loads(stored) if stored else None
+
+    async def recall(self, af: str, request: KeyedRequest) -> Created | None:
+        return first_answer(af, await self._store.run("recall", af, request=request.encode()))
+
+    async def states(self, refs: Sequence[Ref]) -> list[State]:
+        """Of resources of one AF."""
+        found = await self._store.run("states", refs[0].af, ids=[ref.member for ref in refs])
+        return [
+            State(revision, orjson.loads(core).get("record"), bool(intent))
+            for revision, core, intent in found
+        ]
 
     async def caller(self, ref: Ref) -> Caller | None:
         found = await self._store.run("caller", ref.af, id=ref.member)
         return Caller(found[0].decode(), found[1].decode(), bool(found[2])) if found else None
 
     async def pages(
-        self, api: str, af: str, spans: Iterable[Span] | None
+        self, api: str, af: str, spans: Iterable[Span] | None, size: int = _PAGE_ITEMS
     ) -> AsyncIterator[list[tuple[Ref, Json]]]:
         """The resources with a term in one of the spans, or all of them, a few at a time."""
         if spans is None:
@@ -90,7 +103,7 @@ class Resources:
                     start=start,
                     stop=end,
                     id_length=keys.ID_LENGTH,
-                    limit=_PAGE_ITEMS,
+                    limit=size,
                     max_bytes=_PAGE_BYTES,
                 )
                 if page:

@@ -1,23 +1,30 @@
 """The store's half of the write protocol: leases, commits and chores."""
 
 import asyncio
+import dataclasses
 import random
 import secrets
 import time
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
 import orjson
 
+from nef_gateway import tasks
 from nef_gateway.spec import Json, problem
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.agenda import Due
-from nef_gateway.store.connection import Store, milliseconds
+from nef_gateway.store.connection import Store, StoreUnavailable, milliseconds
+from nef_gateway.store.idempotency import Created, KeyedRequest, first_answer
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Channel, Message, backlog_full
 from nef_gateway.store.resources import Resource, index_member
+
+_RETRY_DELAY = 0.5
 
 
 class CoreState(StrEnum):
@@ -38,6 +45,7 @@ class Lease:
     resource: Resource | None
     chores: dict[str, Json]
     core: CoreState = CoreState.UNTOUCHED
+    request: KeyedRequest | None = None
 
 
 @dataclass(frozen=True)
@@ -58,41 +66,58 @@ class Writes:
         self._lease = lease
         self._websocket_wait = websocket_wait
         self._times = {"lease": milliseconds(lease), "grace": milliseconds(grace)}
+        self._owed: set[asyncio.Task[None]] = set()
 
-    async def begin(
+    async def close(self) -> None:
+        await tasks.drain(self._owed)
+
+    async def begin_create(
         self,
         ref: Ref,
         *,
-        secret: str | None = None,
-        features: str | None = None,
-        quota: int | None = None,
-        max_backlog: int | None = None,
+        secret: str,
+        features: str,
+        quota: int | None,
+        max_backlog: int | None,
+        request: KeyedRequest | None,
+    ) -> Lease | Created:
+        """The new resource's lease, or what an earlier request with the same key created."""
+        owner, asked, answer = await self._take_turn(
+            ref,
+            secret=secret,
+            features=features,
+            quota=quota,
+            max_backlog=max_backlog,
+            request=request and request.encode(),
+        )
+        if answer == b"quota":
+            detail = f"limits.resources allows {quota} resources. Delete one first."
+            raise Problem(429, "QUOTA_EXCEEDED", detail, headers={"Retry-After": "60"})
+        return first_answer(ref.af, answer) or dataclasses.replace(
+            self._parse(ref.af, owner, asked, answer), request=request
+        )
+
+    async def begin(
+        self, ref: Ref, *, max_backlog: int | None = None, repair: bool = False
     ) -> Lease:
-        """Wait for the lease. A `secret` starts a new resource; otherwise it has to exist."""
+        """Wait for the lease. A `repair` puts the core in doubt, and needs no resource."""
+        return self._parse(
+            ref.af, *await self._take_turn(ref, max_backlog=max_backlog, repair=repair)
+        )
+
+    async def _take_turn(self, ref: Ref, **arguments: Any) -> tuple[str, float, Any]:
         owner = secrets.token_hex(8)
         give_up = time.monotonic() + self._lease + 1
         while (asked := time.monotonic()) < give_up:
-            answer = await self._run(
-                "begin",
-                ref,
-                owner=owner,
-                secret=secret,
-                features=features,
-                quota=quota,
-                max_backlog=max_backlog,
-            )
-            match answer:
+            match answer := await self._run("begin", ref, owner=owner, **arguments):
                 case b"busy":
                     await asyncio.sleep(random.uniform(0.002, 0.03))
                 case b"missing":
                     raise problem.no_such_resource()
                 case b"backlog":
                     raise backlog_full()
-                case b"quota":
-                    detail = f"limits.resources allows {quota} resources. Delete one first."
-                    raise Problem(429, "QUOTA_EXCEEDED", detail, headers={"Retry-After": "60"})
                 case _:
-                    return self._parse(ref.af, owner, asked, answer)
+                    return owner, asked, answer
         raise problem.congested("Other requests are still changing this resource. Retry.")
 
     async def commit(
@@ -114,6 +139,7 @@ class Writes:
             lease.ref,
             owner=lease.owner,
             fence=lease.fence,
+            request=lease.request and lease.request.encode(),
             resource=draft and _encode(lease.ref, draft),
             channel=channel and channel.encode(self._websocket_wait),
             messages=[message.encode() for message in messages],
@@ -123,10 +149,34 @@ class Writes:
         return bool(committed)
 
     async def release(self, lease: Lease, *, done: Collection[str], failed: bool) -> None:
-        """End the lease. After a failure, recovery backs off before it takes up what is left."""
-        await self._run(
-            "release", lease.ref, owner=lease.owner, core=lease.core, done=list(done), failed=failed
+        """End the lease. After a failure, recovery backs off before it takes up what is left.
+
+        If the store is away, this goes on trying in the background: a server that comes back
+        may have lost the intent, and then only this process knows that the core was touched.
+        """
+        left = {name: chore for name, chore in lease.chores.items() if name not in done}
+        release = partial(
+            self._run,
+            "release",
+            lease.ref,
+            owner=lease.owner,
+            core=lease.core,
+            done=list(done),
+            chores=_encode_chores(left),
+            failed=failed,
         )
+
+        async def insist() -> None:
+            while True:
+                await asyncio.sleep(_RETRY_DELAY)
+                with suppress(StoreUnavailable):
+                    await release()
+                    return
+
+        try:
+            await release()
+        except StoreUnavailable:
+            tasks.spawn(insist(), self._owed)
 
     async def add_chores(self, ref: Ref, chores: Mapping[str, Json]) -> None:
         await self._run("add_chores", ref, chores=_encode_chores(chores))

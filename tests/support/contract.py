@@ -101,7 +101,9 @@ def request_faults(method, path, query, media_type, body):
         if name not in declared:
             faults.append(f"no parameter {name}")
         elif (schema := declared[name]["schema"]).get("type") != "array":
-            faults += _faults(file, schema, value)
+            faults += _faults(
+                file, schema, value if schema.get("type") != "boolean" else json.loads(value)
+            )
     return faults
 
 

@@ -6,7 +6,7 @@ import time
 PATIENCE = 30
 
 
-async def eventually(condition, patience=PATIENCE):
+async def eventually(condition, patience=PATIENCE, interval=0.01):
     """Wait until `condition()`, awaited if need be, is true, and return its value."""
     deadline = time.monotonic() + patience
     while True:
@@ -16,4 +16,4 @@ async def eventually(condition, patience=PATIENCE):
         if value:
             return value
         assert time.monotonic() < deadline, "the condition never came true"
-        await asyncio.sleep(0.01)
+        await asyncio.sleep(interval)

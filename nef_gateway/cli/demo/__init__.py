@@ -8,7 +8,7 @@ from pathlib import Path
 import aiohttp
 
 from nef_gateway.apis import GRANT_CHOICES
-from nef_gateway.app import run_gateway
+from nef_gateway.app.gateway import run_gateway
 from nef_gateway.cli.demo.walk import Inbox, Walk
 from nef_gateway.cli.running import forever
 from nef_gateway.errors import StartupError

@@ -2,6 +2,13 @@
 -- its lease, a write is in `doubt` until some time, or `chores` remain. As long as it has one,
 -- it is on the recovery agenda.
 
+local function index_resource(id, terms)
+  redis.call('ZADD', key('resources'), 0, id)
+  for _, term in ipairs(cjson.decode(terms)) do
+    redis.call('ZADD', key('index'), 0, term)
+  end
+end
+
 local function owns(id, owner)
   return redis.call('HGET', key('intent', id), 'owner') == owner
 end

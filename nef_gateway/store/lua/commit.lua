@@ -2,7 +2,9 @@
 -- With new chores the lease is kept, so that the writer can do them before it answers.
 local id, resource, new = args.id, key('resource', args.id), args.resource
 local revision, old_terms = unpack(redis.call('HMGET', resource, 'revision', 'terms'))
-if revision == (new and args.fence or false) then
+-- The owner is part of it, since a failover can set the fence back.
+local ours = args.fence .. '-' .. args.owner
+if revision == (new and ours or false) then
   return 1
 end
 if not owns(id, args.owner) or redis.call('HGET', key('intent', id), 'fence') ~= args.fence then
@@ -15,12 +17,12 @@ for _, term in ipairs(cjson.decode(old_terms or '[]')) do
   redis.call('ZREM', key('index'), term)
 end
 if new then
-  redis.call('HSET', resource, 'revision', args.fence, 'body', new.body, 'core', new.core,
+  redis.call('HSET', resource, 'revision', ours, 'body', new.body, 'core', new.core,
     'secret', new.secret, 'features', new.features, 'terms', new.terms)
-  redis.call('ZADD', key('resources'), 0, id)
+  index_resource(id, new.terms)
   redis.call('SREM', key('creating'), id)
-  for _, term in ipairs(cjson.decode(new.terms)) do
-    redis.call('ZADD', key('index'), 0, term)
+  if args.request then
+    remember(args.request, 'id', id, 'answer', new.body)
   end
 else
   redis.call('DEL', resource)

@@ -1,0 +1,1 @@
+"""The one place where the gateway's parts are wired together."""

@@ -1,0 +1,75 @@
+"""The store, the core and the write protocol between them: all that needs no listener."""
+
+import dataclasses
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import NamedTuple
+
+from nef_gateway.apis import APIS
+from nef_gateway.provisioning.authorizations import Authorizations
+from nef_gateway.provisioning.links import Links
+from nef_gateway.provisioning.provisioner import Provisioner, lease_for
+from nef_gateway.settings.gateway import Settings
+from nef_gateway.settings.store import StoreSettings, Url
+from nef_gateway.southbound.transport import open_transport
+from nef_gateway.southbound.udm import Udm
+from nef_gateway.southbound.udr import Udr
+from nef_gateway.store.connection import Store
+from nef_gateway.store.deployment import Deployment
+from nef_gateway.store.embedded import embedded_server
+from nef_gateway.store.resources import Resources
+from nef_gateway.store.writes import Writes
+
+
+class Backend(NamedTuple):
+    deployment: Deployment
+    links: Links
+    resources: Resources
+    writes: Writes
+    udr: Udr
+    authorizations: Authorizations
+    provisioner: Provisioner
+
+
+@asynccontextmanager
+async def located(settings: StoreSettings, *, join: bool = False) -> AsyncIterator[StoreSettings]:
+    """Start the embedded server, if that is the store. `join` uses one that is already running."""
+    if settings.dir is None:
+        yield settings
+        return
+    async with embedded_server(settings.dir, join=join) as socket:
+        yield dataclasses.replace(settings, dir=None, url=Url(socket))
+
+
+@asynccontextmanager
+async def open_backend(
+    settings: Settings, store: Store, northbound_url: str, callback_url: str
+) -> AsyncIterator[Backend]:
+    """The URLs stand in for an `api_root` that is not configured."""
+    links = Links(
+        settings.northbound.api_root or northbound_url,
+        settings.callbacks.api_root or callback_url,
+        {api.name: api.collection for api in APIS},
+    )
+    deployment, resources = await Deployment.open(store), Resources(store)
+    writes = Writes(
+        store,
+        lease=lease_for(settings.core.timeout),
+        grace=settings.core.late_write_grace,
+        websocket_wait=settings.notifications.websocket_wait,
+    )
+    async with AsyncExitStack() as stack:
+        stack.push_async_callback(writes.close)
+        transport = await stack.enter_async_context(open_transport(settings.core.timeout))
+        udm, udr = Udm(transport, settings.core.udm.url), Udr(transport, settings.core.udr.url)
+        authorizations = Authorizations(udm, writes, links)
+        provisioner = Provisioner(
+            resources=resources,
+            writes=writes,
+            udm=udm,
+            udr=udr,
+            authorizations=authorizations,
+            links=links,
+            max_backlog=settings.notifications.max_backlog,
+        )
+        yield Backend(deployment, links, resources, writes, udr, authorizations, provisioner)

@@ -1,0 +1,25 @@
+"""What several commands take."""
+
+import os
+from pathlib import Path
+
+import click
+
+from nef_gateway.apis import GRANT_CHOICES
+from nef_gateway.errors import StartupError
+from nef_gateway.settings import gateway
+from nef_gateway.settings.gateway import Settings
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _load(_context: click.Context, _option: click.Parameter, path: Path) -> Settings:
+    try:
+        return gateway.load(path, os.environ, GRANT_CHOICES)
+    except StartupError as error:
+        raise click.ClickException(str(error)) from None
+
+
+config = click.option(
+    "--config", "settings", type=FILE, required=True, callback=_load, help="The YAML configuration."
+)

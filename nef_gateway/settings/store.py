@@ -1,0 +1,89 @@
+"""Where the store is, and how sure a write has to be."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Self
+from urllib.parse import unquote, urlsplit
+
+from marshmallow import fields, validate
+
+from nef_gateway.net.sockets import Address
+from nef_gateway.settings import values
+from nef_gateway.settings.sections import Section, key, list_of, section
+from nef_gateway.settings.tls import ClientTls
+from nef_gateway.settings.values import Secret
+from nef_gateway.spec.fields import Parsed, Text
+
+_PLACES = ("url", "dir", "sentinel", "cluster")
+
+
+class Url(NamedTuple):
+    server: Address | Path
+    database: int = 0
+    tls: bool = False
+    username: str | None = None
+    password: Secret | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        url = urlsplit(text)
+        server: Address | Path
+        if url.scheme == "unix" and url.path and not url.hostname:
+            server, database = Path(unquote(url.path)), url.query.removeprefix("db=")
+        elif url.scheme in ("redis", "rediss") and url.hostname and not url.query:
+            server, database = Address(url.hostname, url.port or 6379), url.path.removeprefix("/")
+        else:
+            raise ValueError
+        if url.fragment or not re.fullmatch("[0-9]*", database):
+            raise ValueError
+        password = Secret(unquote(url.password).encode()) if url.password else None
+        username = unquote(url.username) if url.username else None
+        return cls(server, int(database or 0), url.scheme == "rediss", username, password)
+
+
+def _nodes() -> fields.List[Address]:
+    return list_of(values.address(), validate=validate.Length(min=1, error="must not be empty"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sentinel(Section):
+    name: str = key(Text())
+    nodes: Sequence[Address] = key(_nodes())
+    username: str | None = key(Text(), None)
+    password: Secret | None = key(values.secret(), None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cluster(Section):
+    nodes: Sequence[Address] = key(_nodes())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wait(Section):
+    replicas: int = key(values.integer(0, 100), 0)
+    aof: bool = key(values.flag(), False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoreSettings(Section):
+    url: Url | None = key(
+        Parsed(Url.parse, "redis://host:port/database, rediss://... or unix:///path"), None
+    )
+    dir: Path | None = key(values.path(), None)
+    sentinel: Sentinel | None = key(section(Sentinel), None)
+    cluster: Cluster | None = key(section(Cluster), None)
+    username: str | None = key(Text(), None)
+    password: Secret | None = key(values.secret(), None)
+    tls: ClientTls | None = key(section(ClientTls), None)
+    wait: Wait = key(section(Wait), Wait())
+    timeout: float = key(values.seconds(0.05, 60), 3.0)
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if sum(getattr(self, place) is not None for place in _PLACES) != 1:
+            yield "", f"needs exactly one of {', '.join(_PLACES)}"
+        elif self.dir and (self.username or self.password or self.tls or self.wait.replicas):
+            yield "dir", "is a private server, which takes no login, TLS or replicas"
+        elif self.url and self.tls and not self.url.tls:
+            yield "tls", "needs a url that starts rediss://"

@@ -1,0 +1,34 @@
+"""What the gateway trusts and presents as a TLS client."""
+
+import ssl
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from nef_gateway.errors import StartupError
+from nef_gateway.settings import values
+from nef_gateway.settings.sections import Section, key
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClientTls(Section):
+    ca: Path | None = key(values.path(), None)
+    certificate: Path | None = key(values.path(), None)
+    private_key: Path | None = key(values.path(), None)
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.private_key and not self.certificate:
+            yield "certificate", "is required beside private_key"
+
+    def context(self, section: str) -> ssl.SSLContext:
+        context = ssl.create_default_context()
+        loading = "ca"
+        try:
+            if self.ca:
+                context.load_verify_locations(self.ca)
+            loading = "certificate and private_key"
+            if self.certificate:
+                context.load_cert_chain(self.certificate, self.private_key, password="")
+        except OSError as error:
+            raise StartupError(f"cannot load {section} {loading}: {error}") from None
+        return context

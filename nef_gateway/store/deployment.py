@@ -1,0 +1,74 @@
+"""What a store says of itself: its format, its identity, and the AFs it has served."""
+
+import functools
+import hashlib
+import secrets
+import time
+from collections.abc import Collection
+from typing import Self
+
+from nef_gateway.errors import StartupError
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store
+from nef_gateway.store.keys import Ref
+
+FORMAT_VERSION = 1
+RESTORING = "restoring"
+_MARK_LENGTH = 16
+
+
+def check_format(found: str, holder: str) -> None:
+    if found == RESTORING:
+        raise StartupError("a restore into this store did not finish; run it again")
+    if found != str(FORMAT_VERSION):
+        raise StartupError(
+            f"{holder} holds data in format {found}, and this gateway reads format "
+            f"{FORMAT_VERSION}; upgrade the gateway"
+        )
+
+
+class Deployment:
+    def __init__(self, store: Store, identity: str) -> None:
+        self._store = store
+        self._identity = identity
+
+    @classmethod
+    async def open(cls, store: Store) -> Self:
+        """An empty store becomes a new deployment."""
+        check_format(await _settle(store, keys.FORMAT, str(FORMAT_VERSION)), "the store")
+        return cls(store, await _settle(store, keys.DEPLOYMENT, secrets.token_hex(16)))
+
+    async def enrol(self, afs: Collection[str]) -> list[str]:
+        """Record these AFs and return all that were ever served, since any may have work left."""
+        # A server without persistence may have come back empty.
+        await _settle(self._store, keys.FORMAT, str(FORMAT_VERSION))
+        await _settle(self._store, keys.DEPLOYMENT, self._identity)
+        if afs:
+            await self._store.command("SADD", keys.AFS, *afs)
+        return sorted(af.decode() for af in await self._store.command("SMEMBERS", keys.AFS))
+
+    def new_ref(self, api: str, af: str) -> Ref:
+        # The time comes first, so that ids sort by age and lists need no other order.
+        unique = f"{time.time_ns() // 1000:014x}{secrets.token_hex(5)}"
+        return Ref(api, af, unique + self.mark(api, af))
+
+    def mark(self, api: str, af: str) -> str:
+        """The end of each id. In a shared UDR it tells our records from every other writer's."""
+        return _mark(f"{self._identity} {api} {af}")
+
+
+def mark_of(resource_id: str) -> str | None:
+    return resource_id[-_MARK_LENGTH:] if keys.is_id(resource_id) else None
+
+
+@functools.cache
+def _mark(owner: str) -> str:
+    return hashlib.sha256(owner.encode()).hexdigest()[:_MARK_LENGTH]
+
+
+async def _settle(store: Store, key: str, proposal: str) -> str:
+    """The key's value, which is the proposal only if it had none."""
+    if (value := await store.command("GET", key)) is None:
+        await store.command("SET", key, proposal, "NX")
+        value = await store.command("GET", key)
+    return str(value.decode(errors="replace"))

@@ -1,0 +1,46 @@
+"""Idempotency-Key: a repeated create gets the first answer."""
+
+import hashlib
+import json
+from typing import Any, NamedTuple, Self
+
+import orjson
+
+from nef_gateway.spec import Json
+from nef_gateway.spec.problem import Problem
+from nef_gateway.store.connection import milliseconds
+from nef_gateway.store.keys import Ref
+
+WINDOW = 24 * 3600
+
+
+class KeyedRequest(NamedTuple):
+    key: str
+    fingerprint: str
+
+    @classmethod
+    def of(cls, api: str, key: str, body: Json) -> Self:
+        """Spacing and the order of attributes do not make another body."""
+        return cls(_digest(f"{api} {key}"), _digest(json.dumps(body, sort_keys=True)))
+
+    def encode(self) -> Json:
+        return {**self._asdict(), "window": milliseconds(WINDOW)}
+
+
+class Created(NamedTuple):
+    ref: Ref
+    body: Json
+
+
+def first_answer(af: str, recalled: Any) -> Created | None:
+    """Read what the scripts' recall() returned."""
+    if recalled == b"mismatch":
+        detail = "This Idempotency-Key was used with another body. Use a new key."
+        raise Problem(422, "IDEMPOTENCY_KEY_REUSED", detail)
+    if isinstance(recalled, list) and len(recalled) == 2:
+        return Created(Ref.from_member(af, recalled[0].decode()), orjson.loads(recalled[1]))
+    return None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,27 @@
+-- An Idempotency-Key is a hash: the request's `fingerprint`, the resource's `id`, and once that is
+-- committed the `answer`. Returns what a request with this key must be told, or nil to go ahead.
+local function recall(request)
+  local record = key('idempotency', request.key)
+  local fingerprint, id, answer = unpack(redis.call('HMGET', record, 'fingerprint', 'id', 'answer'))
+  if not id then
+    return nil
+  end
+  answer = answer or redis.call('HGET', key('resource', id), 'body')
+  if not answer and redis.call('HEXISTS', key('intent', id), 'owner') == 0 then
+    return nil  -- that attempt failed
+  end
+  if fingerprint ~= request.fingerprint then
+    return 'mismatch'
+  end
+  if not answer then
+    return 'busy'
+  end
+  redis.call('HINCRBY', record, 'repeats', 1)  -- a write, so that WAIT covers the first one too
+  return {id, answer}
+end
+
+local function remember(request, ...)
+  local record = key('idempotency', request.key)
+  redis.call('HSET', record, 'fingerprint', request.fingerprint, ...)
+  redis.call('PEXPIRE', record, request.window)
+end

@@ -1,0 +1,6 @@
+-- Here KEYS[1] is one source's count of failed logins, which lasts a fixed time from the first.
+local failures = redis.call('INCR', KEYS[1])
+if failures == 1 then
+  redis.call('PEXPIRE', KEYS[1], args.window)
+end
+return failures

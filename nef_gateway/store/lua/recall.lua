@@ -1,0 +1,1 @@
+return recall(args.request)

@@ -1,0 +1,173 @@
+"""Which server holds a key: the only one, Sentinel's primary, or a Cluster slot's.
+
+redis-py's Cluster client is no use here. It would follow ASK while a slot is moving, and run a
+script on half of an AF's keys. Nor can it keep WAIT on the connection that made the write.
+"""
+
+import asyncio
+import bisect
+import contextlib
+import ssl
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import structlog
+from redis.asyncio import BlockingConnectionPool, Connection, Redis, UnixDomainSocketConnection
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+from redis.crc import REDIS_CLUSTER_HASH_SLOTS, key_slot
+from redis.exceptions import RedisError
+
+from nef_gateway.breaker import Breaker
+from nef_gateway.net.sockets import Address
+from nef_gateway.settings.store import Sentinel, StoreSettings
+from nef_gateway.settings.tls import ClientTls
+from nef_gateway.settings.values import Secret
+
+FAILURES = (RedisError, OSError)  # the second includes TimeoutError
+_CONNECTIONS = 64
+_LAST_SLOT = REDIS_CLUSTER_HASH_SLOTS - 1
+_WATCH_INTERVAL = 1
+
+_Place = Address | Path
+
+log = structlog.get_logger()
+
+
+class _TlsConnection(Connection):
+    """redis-py's own would load the certificates anew for each connection, on the event loop."""
+
+    def __init__(self, *, context: ssl.SSLContext, **options: Any) -> None:
+        super().__init__(**options)
+        self._context = context
+
+    def _connection_arguments(self) -> Mapping[str, Any]:
+        return {**super()._connection_arguments(), "ssl": self._context}
+
+
+class Server:
+    def __init__(self, place: _Place, redis: Redis, timeout: float) -> None:
+        self.place = place
+        self.redis = redis
+        self.answering = Breaker(timeout)
+        self.confirming = Breaker(timeout)  # apart, since a lost replica need not stop reads
+
+
+class Servers:
+    def __init__(self, settings: StoreSettings) -> None:
+        self._settings = settings
+        url = settings.url
+        tls = settings.tls or (ClientTls() if url and url.tls else None)
+        self._tls = tls.context("store.tls") if tls else None
+        self._username = settings.username or (url.username if url else None)
+        self._password = settings.password or (url.password if url else None)
+        self._known: dict[_Place, Server] = {}
+        self._sentinels: dict[_Place, Server] = {}
+        # Each range of slots, by its last one, in order.
+        self._ranges: list[tuple[int, _Place]] = [(_LAST_SLOT, url.server)] if url else []
+        self.generation = 0  # changes when the primaries do
+
+    @property
+    def discovered(self) -> bool:
+        return self._settings.url is None
+
+    def holding(self, key: str) -> Server:
+        slot = key_slot(key.encode()) if len(self._ranges) > 1 else 0
+        index = bisect.bisect_left(self._ranges, slot, key=lambda each: each[0])
+        return self._server(self._ranges[min(index, len(self._ranges) - 1)][1])
+
+    def primaries(self) -> list[Server]:
+        return [self._server(place) for place in dict.fromkeys(place for _, place in self._ranges)]
+
+    async def refresh(self) -> None:
+        if self._settings.sentinel:
+            ranges = await self._ask_sentinels(self._settings.sentinel)
+        elif self._settings.cluster:
+            ranges = await self._ask_cluster(list(self._settings.cluster.nodes))
+        else:
+            return
+        if ranges != self._ranges:
+            self._ranges, self.generation = ranges, self.generation + 1
+            log.info("store found", primaries=[str(server.place) for server in self.primaries()])
+
+    async def watch(self) -> None:
+        """A deposed primary may go on accepting writes, so do not wait for it to fail."""
+        found = True
+        while self.discovered:
+            await asyncio.sleep(_WATCH_INTERVAL)
+            try:
+                await self.refresh()
+            except FAILURES as error:
+                if found:
+                    log.warning("cannot find the store's primaries", error=describe(error))
+                found = False
+            else:
+                found = True
+
+    async def close(self) -> None:
+        for server in [*self._known.values(), *self._sentinels.values()]:
+            with contextlib.suppress(*FAILURES):
+                async with asyncio.timeout(self._settings.timeout):
+                    await server.redis.aclose()
+
+    async def _ask_sentinels(self, sentinel: Sentinel) -> list[tuple[int, _Place]]:
+        async def ask(place: Address) -> Any:
+            if place not in self._sentinels:
+                self._sentinels[place] = self._open(place, sentinel.username, sentinel.password)
+            async with asyncio.timeout(self._settings.timeout):
+                return await self._sentinels[place].redis.sentinel_master(sentinel.name)
+
+        answers = await asyncio.gather(*map(ask, sentinel.nodes), return_exceptions=True)
+        views = [answer for answer in answers if not isinstance(answer, BaseException)]
+        if not views:
+            raise answers[0]
+        newest = max(views, key=lambda view: view["config-epoch"])  # one may have been cut off
+        return [(_LAST_SLOT, Address(newest["ip"], newest["port"]))]
+
+    async def _ask_cluster(self, seeds: list[Address]) -> list[tuple[int, _Place]]:
+        failure: Exception = RedisError("the cluster has no slots assigned")
+        places = dict.fromkeys([*(p for _, p in self._ranges if isinstance(p, Address)), *seeds])
+        for place in places:
+            try:
+                async with asyncio.timeout(self._settings.timeout):
+                    slots = await self._server(place).redis.execute_command("CLUSTER", "SLOTS")
+            except FAILURES as error:
+                failure = error
+                continue
+            if slots:
+                return sorted(
+                    (last, Address(host.decode() if host else place.host, port))
+                    for _, last, (host, port, *_), *_ in slots
+                )
+        raise failure
+
+    def _server(self, place: _Place) -> Server:
+        if place not in self._known:
+            self._known[place] = self._open(place, self._username, self._password)
+        return self._known[place]
+
+    def _open(self, place: _Place, username: str | None, password: Secret | None) -> Server:
+        options: dict[str, Any]
+        if isinstance(place, Path):
+            options = {"connection_class": UnixDomainSocketConnection, "path": str(place)}
+        else:
+            options = place._asdict()
+            if self._tls:
+                options |= {"connection_class": _TlsConnection, "context": self._tls}
+        pool = BlockingConnectionPool(
+            max_connections=_CONNECTIONS,
+            db=self._settings.url.database if self._settings.url else 0,
+            username=username,
+            password=password and password.value.decode(),
+            # Each call has one deadline, and decides for itself whether it may be repeated.
+            timeout=None,
+            socket_timeout=None,
+            retry=Retry(NoBackoff(), 0),
+            **options,
+        )
+        return Server(place, Redis.from_pool(pool), self._settings.timeout)
+
+
+def describe(error: BaseException) -> str:
+    return str(error) or "no answer in store.timeout"
