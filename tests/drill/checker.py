@@ -1,0 +1,87 @@
+"""Compares the clients' history with the API, the UDR and the receivers. It has no gateway code."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from tests.drill.history import MARKER, Outcome
+
+KINDS = ("lost", "orphaned", "diverged", "undelivered")
+
+
+def check(subjects, resources, records, notifications):
+    """Findings by kind. `records` is the whole UDR, and `notifications` is in order of arrival."""
+    by_marker, in_udr, arrived = defaultdict(list), defaultdict(list), defaultdict(list)
+    for resource in resources:
+        by_marker[resource[MARKER]].append(resource)
+    for record in records:
+        in_udr[record[MARKER]].append(record)
+    for notification in notifications:
+        arrived[notification["subscription"]].append(notification)
+
+    findings = {kind: [] for kind in KINDS}
+    for subject in subjects:
+        mine, stored = by_marker.pop(subject.marker, []), in_udr.pop(subject.marker, [])
+        for kind, what in [
+            *_against_history(subject, mine),
+            *_against_udr(subject, mine, stored),
+            *_against_receiver(subject, bool(mine), arrived[subject.link]),
+        ]:
+            findings[kind].append(f"{subject.marker}: {what}")
+    findings["orphaned"] += [f"{marker}: nobody asked for it" for marker in (*by_marker, *in_udr)]
+    return findings
+
+
+def _possible(outcomes):
+    return any(outcome is not Outcome.REFUSED for outcome in outcomes)
+
+
+def _against_history(subject, resources):
+    endings = subject.deletes + subject.revocations
+    if not resources:
+        if subject.created is Outcome.DONE and not _possible(endings):
+            yield "lost", "its create was acknowledged, and it is gone"
+        return
+    if len(resources) > 1:
+        yield "diverged", "one create made several"
+    if subject.created is Outcome.REFUSED:
+        yield "diverged", "its create was refused, and it exists"
+    if Outcome.DONE in endings:
+        yield "lost", "its removal was acknowledged, and it exists"
+    for attribute, attempts in subject.updates.items():
+        allowed, silent = {None}, set()
+        for value, outcome in attempts:
+            if outcome is Outcome.DONE:
+                allowed = {value}
+            elif outcome is not Outcome.REFUSED:
+                (silent if outcome is Outcome.SILENT else allowed).add(value)
+        if (found := resources[0].get(attribute)) not in allowed | silent:
+            yield "lost", f"{attribute} is {found}, and not one of {allowed}"
+
+
+def _parameters(holder):
+    return {name: value for name, value in holder.items() if name.startswith(("param", "a2x"))}
+
+
+def _against_udr(subject, resources, records):
+    if len(records) > len(resources):
+        yield "orphaned", "the UDR has a record that the AF cannot see"
+    elif len(records) < len(resources):
+        yield "diverged", "the UDR has no record"
+    elif records and _parameters(records[0]) != _parameters(resources[0]):
+        yield "diverged", f"the UDR has {_parameters(records[0])}"
+    elif records and records[0]["supi"] != subject.supi:
+        yield "diverged", "the UDR has another SUPI"
+
+
+def _against_receiver(subject, exists, notifications):
+    numbers = [int(n["eventInfo"]["failureCause"][1:]) for n in notifications if "eventInfo" in n]
+    first_arrivals = [number for number in dict.fromkeys(numbers) if number in subject.events]
+    for number in set(subject.events) - set(numbers):
+        yield "undelivered", f"event {number} never arrived"
+    if any(earlier > later for earlier, later in pairwise(first_arrivals)):
+        yield "undelivered", f"events arrived out of order: {first_arrivals}"
+    acknowledged = Outcome.DONE in subject.revocations
+    revoked = acknowledged or (_possible(subject.revocations) and not exists)
+    told = any("authResult" in notification for notification in notifications)
+    if revoked and not told and not _possible(subject.deletes):
+        yield "undelivered", "AUTH_REVOKED never arrived"

@@ -1,0 +1,73 @@
+"""One drill, from setting the stage to the verdict."""
+
+import asyncio
+import time
+from dataclasses import dataclass
+
+from tests.drill.checker import check
+from tests.drill.faults import Faults
+from tests.drill.history import Outcome
+from tests.drill.load import Load
+from tests.drill.stage import set_up
+from tests.support.waiting import eventually
+
+# The promise: this long after everything is up again, all agree.
+RECOVERY_TIME = 30
+_LONGEST = 1800
+DEFAULTS = {"core": {"timeout": 3, "late_write_grace": 15}}
+QUICK = {"core": {"timeout": 0.7, "late_write_grace": 3}, "notifications": {"timeout": 1}}
+
+
+@dataclass
+class Report:
+    outcomes: dict
+    faults: dict
+    subscriptions: int
+    events: int
+    revocations: int
+    seconds: float
+    clean_after: float | None  # since everything was up again
+    findings: dict
+
+
+async def drill(folder, *, seed, operations, faults, timing, recovery=True, patience=RECOVERY_TIME):
+    timeout, grace = timing["core"]["timeout"], timing["core"]["late_write_grace"]
+    lease = 3 * timeout + 1
+    settings = {} if timing is DEFAULTS else timing  # so that it really is the gateway's defaults
+    async with asyncio.timeout(_LONGEST), set_up(folder, settings, recovery, seed) as stage:
+        load, breaker = (
+            Load(stage, seed),
+            Faults(stage, seed, timeout=timeout, lease=lease, grace=grace),
+        )
+        await load.log_in()
+        began = time.monotonic()
+        async with asyncio.TaskGroup() as group:
+            over = asyncio.Event()
+            group.create_task(load.run(over.is_set))
+            await breaker.run(faults)
+            await eventually(lambda: load.outcomes[Outcome.DONE] >= operations, _LONGEST)
+            await breaker.finale()
+            over.set()
+            ended = time.monotonic()
+        await load.log_in()
+        clean_after = findings = None
+
+        # A write may land late, so one clean look is not enough.
+        while (waited := time.monotonic() - ended) < patience:
+            if observed := await load.observe():
+                findings = check(load.subjects, *observed, stage.receiver.accepted)
+                clean_after = None if any(findings.values()) else clean_after or waited
+            if clean_after is not None and waited > lease + grace + 1:
+                break
+            await asyncio.sleep(1)
+    assert findings is not None, "the gateways never answered again"
+    return Report(
+        outcomes={outcome.value: load.outcomes[outcome] for outcome in Outcome},
+        faults=dict(sorted(breaker.injected.items())),
+        subscriptions=len(observed[0]) if observed else 0,
+        events=sum(len(subject.events) for subject in load.subjects),
+        revocations=sum(Outcome.DONE in subject.revocations for subject in load.subjects),
+        seconds=ended - began,
+        clean_after=clean_after,
+        findings=findings,
+    )

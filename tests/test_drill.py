@@ -1,0 +1,73 @@
+"""The fault drill in its short form, and proof that its checker can fail."""
+
+import dataclasses
+
+import pytest
+
+from tests.drill.checker import KINDS, check
+from tests.drill.history import MARKER, Outcome, Subject
+from tests.drill.run import QUICK, drill
+
+DONE, REFUSED, FAILED, SILENT = Outcome
+
+
+async def test_the_short_drill(tmp_path):
+    report = await drill(tmp_path, seed=1, operations=500, faults=11, timing=QUICK)
+
+    assert report.findings == {kind: [] for kind in KINDS}
+    assert len(report.faults) == 11
+    assert report.outcomes["5xx"]
+    assert report.events
+
+
+async def test_without_recovery_it_fails(tmp_path):
+    options = {"timing": QUICK, "recovery": False, "patience": 9}
+
+    report = await drill(tmp_path, seed=1, operations=1000, faults=4, **options)
+
+    assert report.clean_after is None
+    assert report.findings["undelivered"] or report.findings["orphaned"]
+
+
+SUBJECT = Subject("af", "m", "gpsi", "supi", created=DONE, link="link")
+IN_API, IN_UDR = {MARKER: "m"}, {MARKER: "m", "supi": "supi"}
+
+
+def event(number):
+    return {"subscription": "link", "eventInfo": {"failureCause": f"N{number}"}}
+
+
+def updated(value, *attempts):
+    now = {"paramOverUu": value}
+    return {"updates": {"paramOverUu": attempts}}, [IN_API | now], [IN_UDR | now], []
+
+
+@pytest.mark.parametrize(
+    ("expected", "history", "resources", "records", "notifications"),
+    [
+        (None, {}, [IN_API], [IN_UDR], []),
+        (None, {"created": FAILED}, [], [], []),
+        (None, {"deletes": [SILENT]}, [], [], []),
+        (None, *updated("b", ("a", DONE), ("b", FAILED))),
+        (None, *updated("a", ("a", SILENT), ("b", DONE))),
+        (None, {"events": [1, 3]}, [IN_API], [IN_UDR], [event(1), event(3), event(1), event(2)]),
+        ("lost", {"deletes": [REFUSED]}, [], [], []),
+        ("lost", {"deletes": [DONE]}, [IN_API], [IN_UDR], []),
+        ("lost", *updated("a", ("a", FAILED), ("b", DONE))),
+        ("lost", *updated("b", ("a", DONE), ("b", REFUSED))),
+        ("orphaned", {"created": FAILED}, [], [IN_UDR], []),
+        ("orphaned", {}, [IN_API], [IN_UDR, {MARKER: "other"}], []),
+        ("diverged", {}, [IN_API], [], []),
+        ("diverged", {}, [IN_API], [IN_UDR | {"paramOverUu": "x"}], []),
+        ("diverged", {}, [IN_API], [IN_UDR | {"supi": "other"}], []),
+        ("diverged", {}, [IN_API] * 2, [IN_UDR] * 2, []),
+        ("diverged", {"created": REFUSED}, [IN_API], [IN_UDR], []),
+        ("undelivered", {"events": [1, 2]}, [IN_API], [IN_UDR], [event(1)]),
+        ("undelivered", {"events": [1, 2]}, [IN_API], [IN_UDR], [event(2), event(1)]),
+        ("undelivered", {"revocations": [DONE]}, [], [], []),
+    ],
+)
+def test_the_checker(expected, history, resources, records, notifications):
+    findings = check([dataclasses.replace(SUBJECT, **history)], resources, records, notifications)
+
+    assert [kind for kind in KINDS if findings[kind]] == [expected] * bool(expected)
