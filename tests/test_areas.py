@@ -140,7 +140,7 @@ def test_limits_are_faults_of_the_area_that_passes_them():
     )
     areas = [circle(200_000, {"lon": 0, "lat": 89}), *[address(A1="x")] * 4]
 
-    _, faults = resolve({"areas": areas}, "/areas/*", [], known)
+    _, faults = resolve({"areas": areas}, {"/areas/*": ""}, [], known)
 
     assert [fault[:2] for fault in faults] == [
         ("/areas/0", "must not enclose a pole"),

@@ -11,6 +11,7 @@ from nef_gateway.errors import StartupError
 from tests.support import processes, stored
 from tests.support.af import v2x
 from tests.support.events import Source
+from tests.support.waiting import eventually
 
 # Written by a release of that format. They are never written again, and must always open.
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -34,7 +35,7 @@ def contents(valkey):
         b"list": lambda key: client.lrange(key, 0, -1),
         b"zset": lambda key: set(client.zrange(key, 0, -1)),
     }
-    keys = (key for key in client.keys("*") if not key.endswith(b":rate"))
+    keys = (key for key in client.keys("*") if not key.endswith((b":rate", b":restored")))
     return {key: (read[client.type(key)](key), client.ttl(key) > 0) for key in keys}
 
 
@@ -123,7 +124,7 @@ async def test_a_damaged_file_loads_nothing(valkey, command, tmp_path, change, m
 
 
 async def test_nothing_is_overwritten(start, valkey, command, tmp_path):
-    assert "nothing to back up" in (await command("backup", tmp_path / "new"))[1]
+    assert "no gateway has used" in (await command("backup", tmp_path / "new"))[1]
     gateway = await start()
     assert "stop them all" in (await command("restore", BACKUP))[1]
     await (await gateway.af()).create(v2x())
@@ -132,7 +133,8 @@ async def test_nothing_is_overwritten(start, valkey, command, tmp_path):
 
     assert "already holds data" in (await command("restore", BACKUP))[1]
     assert "exists" in (await command("backup", tmp_path / "taken"))[1]
-    assert "cannot write" in (await command("backup", tmp_path / "no" / "folder"))[1]
+    for unwritable in ("no/folder", "x" * 300):
+        assert "cannot write" in (await command("backup", tmp_path / unwritable))[1]
 
     assert valkey.snapshot() == before
     assert (tmp_path / "taken").read_text() == "mine"
@@ -153,3 +155,27 @@ async def test_an_interrupted_restore_stops_gateways_and_can_be_run_again(
     assert (await command("restore", BACKUP))[0] == 0
 
     assert contents(valkey) == whole
+
+
+async def test_a_restored_store_repairs_only_when_confirmed_and_revives_nothing_revoked(
+    start, core, valkey, command, tmp_path
+):
+    gateway = await start()
+    af = await gateway.af()
+    deleted, _ = await af.create(v2x()), await af.create(v2x(afServiceId="telemetry"))
+    await command("backup", tmp_path / "backup")
+    await af.delete(deleted)
+    await core.revoke(v2x()["gpsi"])
+    await eventually(lambda: not core.records)
+    later = await af.create(v2x())
+    await gateway.stop()
+    valkey.client.flushall()
+    await command("restore", tmp_path / "backup")
+
+    status, output = await command("reconcile", "--repair")
+    assert (status, "--after-restore" in output, bool(core.record(later))) == (1, True, True)
+
+    assert (await command("reconcile", "--repair", "--after-restore"))[0] == 0
+    assert list(core.records) == [deleted[-40:]]
+    assert len(await (await (await start()).af()).links()) == 1
+    assert (await command("reconcile", "--repair"))[0] == 0

@@ -7,6 +7,7 @@ import signal
 import aiohttp
 import pytest
 
+from nef_gateway.store import idempotency
 from tests.support.af import v2x
 from tests.support.waiting import eventually
 
@@ -130,3 +131,15 @@ async def test_a_malformed_key(af, refused, key):
     answer = await refused(af.post(v2x(), headers={"Idempotency-Key": key}))
 
     assert list(answer.faults) == ["header Idempotency-Key"]
+
+
+async def test_kept_answers_have_a_budget(af, monkeypatch):
+    monkeypatch.setattr(idempotency, "BUDGET", 1000)
+    first = await af.post(v2x(paramOverPc5="A" * 1000), headers=KEY)
+
+    assert (await af.post(v2x(), headers={"Idempotency-Key": "new"})).refusal == (
+        429,
+        "QUOTA_EXCEEDED",
+    )
+    assert (await af.post(v2x(paramOverPc5="A" * 1000), headers=KEY)).text == first.text
+    assert (await af.post(v2x())).status == 201

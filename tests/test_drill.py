@@ -15,6 +15,7 @@ async def test_the_short_drill(tmp_path):
     report = await drill(tmp_path, seed=1, operations=500, faults=11, timing=QUICK)
 
     assert report.findings == {kind: [] for kind in KINDS}
+    assert report.clean_after is not None
     assert len(report.faults) == 11
     assert report.outcomes["5xx"]
     assert report.events
@@ -30,7 +31,7 @@ async def test_without_recovery_it_fails(tmp_path):
 
 
 SUBJECT = Subject("af", "m", "gpsi", "supi", created=DONE, link="link")
-IN_API, IN_UDR = {MARKER: "m"}, {MARKER: "m", "supi": "supi"}
+IN_API, IN_UDR = {MARKER: "m", "self": "link"}, {MARKER: "m", "supi": "supi", "dnn": "plain"}
 
 
 def event(number):
@@ -55,6 +56,9 @@ def updated(value, *attempts):
         ("lost", {"deletes": [DONE]}, [IN_API], [IN_UDR], []),
         ("lost", *updated("a", ("a", FAILED), ("b", DONE))),
         ("lost", *updated("b", ("a", DONE), ("b", REFUSED))),
+        ("lost", {"vanished": True}, [IN_API], [IN_UDR], []),
+        ("diverged", {}, [IN_API | {"self": "other"}], [IN_UDR], []),
+        ("diverged", {}, [IN_API], [IN_UDR | {"dnn": "other"}], []),
         ("orphaned", {"created": FAILED}, [], [IN_UDR], []),
         ("orphaned", {}, [IN_API], [IN_UDR, {MARKER: "other"}], []),
         ("diverged", {}, [IN_API], [], []),

@@ -113,7 +113,10 @@ async def test_a_udr_that_needs_a_filter(af, core, reconcile):
     async def demanding(request, proceed):
         if request.method == "GET" and not request.query:
             return Response.json({"cause": "MANDATORY_QUERY_PARAM_MISSING"}, 400)
-        return await proceed(request)
+        response = await proceed(request)
+        return (
+            Response.json({"cause": "DATA_NOT_FOUND"}, 404) if response.body == b"[]" else response
+        )
 
     core.intercept = demanding
 
@@ -152,6 +155,7 @@ async def test_a_repair_that_fails_is_reported(start, core, reconcile):
     assert status == 3
     assert listed(output)[2][-2:] == ["NOT", "repaired"]
     assert output.endswith("3 differences, 2 repaired\n")
+    assert (await reconcile())[0] == 3  # its pending recovery does not hide it
 
 
 async def test_a_udr_that_is_down_is_an_error_and_no_difference(af, reconcile):
@@ -169,3 +173,12 @@ async def test_it_joins_a_running_embedded_store(start, core, reconcile, tmp_pat
     _, found = await damage(await (await start(store=store)).af(), core)
 
     assert listed((await reconcile(store=store))[1]) == found
+
+
+async def test_a_store_that_was_named_by_mistake_is_not_found_clean(reconcile, valkey, tmp_path):
+    for changes in ({}, {"store": {"url": None, "dir": "typo"}}):
+        status, output = await reconcile(**changes)
+        assert (status, "no gateway has used" in output) == (1, True)
+
+    assert valkey.client.keys("*") == []
+    assert not (tmp_path / "typo").exists()

@@ -6,11 +6,13 @@ from nef_gateway.settings.store import StoreSettings, Url
 from nef_gateway.store.connection import Store, connect
 from nef_gateway.store.dead_letters import DeadLetters
 from nef_gateway.store.keys import Ref
+from nef_gateway.store.leases import CoreState
 from nef_gateway.store.outbox import Channel, Message, Outbox
-from nef_gateway.store.writes import CoreState, Draft, Writes
+from nef_gateway.store.resources import Resource
+from nef_gateway.store.writes import Draft, Writes
 
 REF = Ref("api", "fleet", "0" * 40)
-DRAFT = Draft({}, {}, "secret", "0", [], Channel("http://hooks.test/", False, []))
+DRAFT = Draft(Resource({}, {}, "secret", "0"), [], Channel("http://hooks.test/", False, []))
 
 
 @pytest.fixture
@@ -31,9 +33,9 @@ def outbox(store):
 
 async def create(writes, *messages):
     lease = await writes.begin_create(
-        REF, secret="secret", features="0", quota=1, max_backlog=None, request=None
+        REF, REF, secret="secret", features="0", quota=1, max_backlog=None, request=None
     )
-    assert await writes.commit(lease, DRAFT, messages=messages, done=[], chores={})
+    await writes.commit(lease, DRAFT, messages=messages)
 
 
 async def claim(outbox):
@@ -66,7 +68,7 @@ async def test_each_step_bears_a_repeat(writes, outbox, valkey, monkeypatch):
     await outbox.delivered(first.batch)
     second = await claim(outbox)
     await outbox.give_up(second, "why")
-    assert await writes.commit(await writes.begin(REF), None, messages=[], done=[], chores={})
+    await writes.commit(await writes.begin(REF), None)
 
     assert (numbers(first), numbers(second)) == ([0, 1], [2, 3])
     assert valkey.kinds_of_key() == {"dead"}

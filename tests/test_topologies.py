@@ -215,3 +215,28 @@ async def test_stores_that_cannot_work_stop_the_start(start, server):
     ]:
         with pytest.raises(StartupError, match=message):
             await start(store=store)
+
+
+async def test_without_its_replica_a_gateway_still_starts_and_sends(start, core, server, receiver):
+    primary, retries = server(*DURABLE), {"retry_delays": [0.05] * 999}
+    first, receiver.otherwise = await start(store={"url": primary.url}, notifications=retries), 500
+    await (await Source.create(await first.af(), core, receiver.url)).emit(7)
+    await first.stop()
+    receiver.otherwise = 204
+
+    await start(store={"url": primary.url} | ALL_REPLICAS, notifications=retries)
+
+    assert numbers(await receiver.expect(1)) == [7]
+
+
+async def test_a_full_store_refuses_creates_and_can_be_read_and_emptied(start, core, server):
+    full = server()
+    af = await (await start(store={"url": full.url})).af()
+    link = await af.create(v2x())
+
+    full.client.config_set("maxmemory", 1)
+
+    assert (await af.post(v2x())).status == 503
+    assert await af.links() == [link]
+    assert (await af.delete(link)).status == 204
+    assert core.records == {}

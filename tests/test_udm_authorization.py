@@ -284,3 +284,22 @@ async def test_an_update_cannot_put_off_a_revocation(af, core, valkey, receiver)
 
     assert core.records == {}
     assert await receiver.expect(1) == [revoked(link)]
+
+
+async def test_a_revocation_is_finished_after_a_kill(start, spawn, core, receiver):
+    doomed = await spawn(core=QUICK)
+    await (await doomed.af()).create(v2x(**TELEMETRY, notificationDestination=receiver.url))
+
+    async def kill_before_the_delete(request, proceed):
+        core.intercept = None
+        await doomed.command.finish(signal.SIGKILL)
+        return Response(503)
+
+    core.intercept = kill_before_the_delete
+    await core.revoke(GPSI)
+    await eventually(lambda: doomed.command.process.returncode)
+    assert core.records
+    await start(core=QUICK)
+
+    assert (await receiver.expect(1))[0]["authResult"] == "AUTH_REVOKED"
+    assert core.records == {}

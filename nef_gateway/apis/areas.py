@@ -1,6 +1,6 @@
-"""A request's geographical areas as TAIs, for any API that has them."""
+"""A request's geographical areas as TAIs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from nef_gateway.geo.shapes import PolarShapeError
 from nef_gateway.geo.tracking_areas import TrackingAreas
@@ -13,39 +13,55 @@ MAX_AREAS = 256
 MAX_TAIS = 10_000
 
 
+class Located:
+    def __init__(self) -> None:
+        self._below: dict[str, list[Json]] = {}
+
+    def add(self, at: str, tais: list[Json]) -> None:
+        for pointer in _ancestry(at):
+            self._below.setdefault(pointer, []).extend(tais)
+
+    def below(self, at: str, given: Iterable[Json] = ()) -> list[Json]:
+        """The TAIs `given`, and those of every area below this pointer, without repeats."""
+
+        def identity(tai: Json) -> tuple[str, ...]:
+            return (*tai["plmnId"].values(), tai["tac"].lower(), tai.get("nid", "").lower())
+
+        return list({identity(tai): tai for tai in (*given, *self._below.get(at, ()))}.values())
+
+
 def resolve(
-    sent: Json, pattern: str, faults: Sequence[Fault], known: TrackingAreas
-) -> tuple[dict[str, list[Json]], list[Fault]]:
-    """The TAIs of each area at `pattern`, by pointer. Areas touched by `faults` are skipped."""
-    areas = find(sent, pattern)
+    sent: Json, patterns: Mapping[str, str], faults: Sequence[Fault], known: TrackingAreas
+) -> tuple[Located, list[Fault]]:
+    """Areas touched by `faults` are skipped."""
+    areas = [
+        (at, {attribute: value} if attribute else value)
+        for pattern, attribute in patterns.items()
+        for at, value in find(sent, pattern)
+    ]
+    located, found, total = Located(), [], 0
     if len(areas) > MAX_AREAS:
-        return {}, [Fault(areas[MAX_AREAS][0], f"is beyond the {MAX_AREAS} areas of one request")]
+        return located, [
+            Fault(areas[MAX_AREAS][0], f"is beyond the {MAX_AREAS} areas of one request")
+        ]
     faulty = {fault.param for fault in faults}
     above_a_fault = {at for param in faulty for at in _ancestry(param)}
-    tais: dict[str, list[Json]] = {}
-    found, total = [], 0
     for at, area in areas:
         if at in above_a_fault or not faulty.isdisjoint(_ancestry(at)):
             continue
         try:
-            tais[at] = known.covering(area)
+            tais = known.covering(area)
         except PolarShapeError:
             found.append(Fault(at, "must not enclose a pole"))
             continue
-        if not tais[at]:
+        if not tais:
             hint = "" if "shapes" in area else "; give the address from its country down"
             found.append(Fault(at, f"matches none of the operator's tracking areas{hint}"))
-        if (total := total + len(tais[at])) > MAX_TAIS:
+        if (total := total + len(tais)) > MAX_TAIS:
             found.append(Fault(at, f"takes the request past {MAX_TAIS} tracking areas"))
             break
-    return tais, found
-
-
-def distinct(tais: Iterable[Json]) -> list[Json]:
-    def identity(tai: Json) -> tuple[str, ...]:
-        return (*tai["plmnId"].values(), tai["tac"].lower(), tai.get("nid", "").lower())
-
-    return list({identity(tai): tai for tai in tais}.values())
+        located.add(at, tais)
+    return located, found
 
 
 def _ancestry(pointer: str) -> list[str]:

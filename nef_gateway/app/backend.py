@@ -9,15 +9,19 @@ from nef_gateway.apis import APIS
 from nef_gateway.provisioning.authorizations import Authorizations
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.provisioner import Provisioner, lease_for
+from nef_gateway.provisioning.udm_side import UdmSide
+from nef_gateway.provisioning.udr_side import UdrSide
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.settings.store import StoreSettings, Url
 from nef_gateway.southbound.transport import open_transport
 from nef_gateway.southbound.udm import Udm
+from nef_gateway.southbound.udm_pp import UdmPp
 from nef_gateway.southbound.udr import Udr
 from nef_gateway.store.connection import Store
 from nef_gateway.store.deployment import Deployment
 from nef_gateway.store.embedded import embedded_server
 from nef_gateway.store.resources import Resources
+from nef_gateway.store.titles import Titles
 from nef_gateway.store.writes import Writes
 
 
@@ -26,6 +30,7 @@ class Backend(NamedTuple):
     links: Links
     resources: Resources
     writes: Writes
+    udm: Udm
     udr: Udr
     authorizations: Authorizations
     provisioner: Provisioner
@@ -49,7 +54,7 @@ async def open_backend(
     links = Links(
         settings.northbound.api_root or northbound_url,
         settings.callbacks.api_root or callback_url,
-        {api.name: api.collection for api in APIS},
+        {api.name: api.path for api in APIS},
     )
     deployment, resources = await Deployment.open(store), Resources(store)
     writes = Writes(
@@ -66,10 +71,9 @@ async def open_backend(
         provisioner = Provisioner(
             resources=resources,
             writes=writes,
-            udm=udm,
-            udr=udr,
-            authorizations=authorizations,
+            udr=UdrSide(udm, udr, authorizations, links),
+            udm=UdmSide(udm, UdmPp(transport, settings.core.udm.url), writes, Titles(store)),
             links=links,
             max_backlog=settings.notifications.max_backlog,
         )
-        yield Backend(deployment, links, resources, writes, udr, authorizations, provisioner)
+        yield Backend(deployment, links, resources, writes, udm, udr, authorizations, provisioner)

@@ -112,11 +112,14 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
         stack.push_async_callback(courier.close)
         recovery = Worker(backend.writes.claim, backend.provisioner.recover, _RECOVERY_SLOTS)
         stack.push_async_callback(recovery.close)
+        expiry = Worker(backend.writes.claim_expired, backend.provisioner.expire, _RECOVERY_SLOTS)
+        stack.push_async_callback(expiry.close)
         enrol = partial(backend.deployment.enrol, list(settings.afs))
         await enrol()  # before any work is made, so that other processes know to look for it
         topics: dict[str, Listener] = {
             "deliveries": courier.worker,
             "recovery": recovery,
+            "expiry": expiry,
             "websocket": websockets,
         }
         await enter(Bell(store, enrol, topics).listening())
@@ -146,7 +149,9 @@ async def _northbound(
     oauth = OAuth(TokenServer(settings.afs, tokens), Throttle(Logins(store)), tokens, scopes)
     capacity = _capacity(settings, settings.northbound.max_in_flight)
     contexts = {
-        af_id: Context(af, site.areas, destinations_of(settings, af_id))
+        af_id: Context(
+            af_id, af, site.areas, destinations_of(settings, af_id), settings.network_parameters
+        )
         for af_id, af in settings.afs.items()
     }
     handlers = [
@@ -157,6 +162,7 @@ async def _northbound(
             deployment=backend.deployment,
             resources=backend.resources,
             provisioner=backend.provisioner,
+            udm=backend.udm,
             websockets=websockets,
             links=backend.links,
             max_body=settings.northbound.max_body_bytes,

@@ -12,6 +12,7 @@ CAUSE = "REQUEST_NOT_AUTHORIZED"
 
 # By the grant's key in the configuration.
 _ALLOWS: dict[str, Callable[[Af, Any], bool]] = {
+    "apis": lambda af, api: api in af.apis,
     "parameters": lambda af, family: family in af.parameters,
     "targets.gpsis": lambda af, gpsi: gpsi in af.targets.gpsis,
     "targets.groups": lambda af, group: group in af.targets.groups,
@@ -34,21 +35,23 @@ class Need(NamedTuple):
     value: Any
 
 
-def allows(af: Af, grant: str, value: Any) -> bool:
-    return _ALLOWS[grant](af, value)
-
-
 def missing(af: Af, needs: Iterable[Need]) -> list[Fault]:
     return [
         Fault(pointer, f"needs the grant {grant}{_naming(value)}")
         for pointer, grant, value in needs
-        if not allows(af, grant, value)
+        if not _ALLOWS[grant](af, value)
     ]
 
 
 def forbid(faults: list[Fault]) -> None:
     if faults:
         raise problem.refusal(403, CAUSE, faults)
+
+
+def require_own(pointer: str, named: str, af_id: str) -> None:
+    """For an API that has the AF's id in the body, and not in the path."""
+    if named != af_id:
+        forbid([Fault(pointer, f"must be {af_id}, as this token opens no other")])
 
 
 def _naming(value: Any) -> str:

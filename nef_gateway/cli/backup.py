@@ -17,9 +17,8 @@ from nef_gateway.errors import StartupError
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.spec import Json
 from nef_gateway.store import backup as contents
-from nef_gateway.store import keys
 from nef_gateway.store.connection import connect
-from nef_gateway.store.deployment import FORMAT_VERSION, check_format
+from nef_gateway.store.deployment import FORMAT_VERSION, check_format, require_used
 
 _MAGIC = "nef-gateway backup"
 
@@ -29,9 +28,9 @@ _MAGIC = "nef-gateway backup"
 @click.argument("file", type=options.FILE)
 def backup(settings: Settings, file: Path) -> None:
     """Write everything in the store to a new FILE. It is safe beside live traffic."""
-    if file.exists():
-        raise click.ClickException(f"{file} exists; choose another name")
     try:
+        if file.exists():
+            raise click.ClickException(f"{file} exists; choose another name")
         finished = run(_backup(settings, file))
     except OSError as error:
         raise click.ClickException(f"cannot write {file}: {error.strerror}") from None
@@ -50,9 +49,7 @@ def restore(settings: Settings, file: Path) -> None:
 
 async def _backup(settings: Settings, file: Path) -> None:
     async with located(settings.store, join=True) as where, connect(where) as store:
-        if (found := await store.command("GET", keys.FORMAT)) is None:
-            raise StartupError("no gateway has used this store, so there is nothing to back up")
-        check_format(found.decode(errors="replace"), "the store")
+        await require_used(store)
         # Private from the start, and under its name only once it is whole.
         with tempfile.NamedTemporaryFile(dir=file.parent, prefix=f".{file.name}.") as draft:
             digest, resources = hashlib.sha256(), 0
@@ -73,7 +70,9 @@ async def _restore(settings: Settings, file: Path) -> None:
     resources = sum(map(_is_resource, _read(file)))  # all of it, before the store is touched
     async with located(settings.store) as where, connect(where) as store:
         await contents.restore(store, _read(file))
-    click.echo(f"restored {resources} subscriptions; now run nef-gateway reconcile")
+    click.echo(
+        f"restored {resources} subscriptions; nef-gateway reconcile shows how the core differs"
+    )
 
 
 def _is_resource(entry: Json) -> bool:

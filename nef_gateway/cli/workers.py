@@ -19,6 +19,7 @@ from nef_gateway.errors import StartupError
 # Not fork: this process already has an event loop and threads.
 _CONTEXT = multiprocessing.get_context("spawn")
 _RESTART_DELAY = 1
+_STOP_TIMEOUT = 30  # longer than a worker takes to drain
 
 log = structlog.get_logger()
 
@@ -71,6 +72,9 @@ class _Worker:
 
     async def stop(self) -> None:
         self._process.terminate()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._ended(), _STOP_TIMEOUT)
+        self._process.kill()
         await self._ended()
 
     async def _ended(self) -> None:
@@ -88,18 +92,19 @@ async def _readable(descriptor: int) -> None:
 
 
 def _work(site: Site, reports: Connection) -> None:
+    background: set[asyncio.Task[None]] = set()
+
     async def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
             await _readable(parent.sentinel)
             os.kill(os.getpid(), signal.SIGTERM)
 
     async def serving() -> None:
-        following = asyncio.create_task(follow_parent())
+        tasks.spawn(follow_parent(), background)
         async with serve(site):
             with suppress(BrokenPipeError):
                 reports.send(None)
             await forever()
-        await following
 
     logs.configure()
     try:

@@ -37,9 +37,9 @@ class Request:
     body: bytes
     http_version: str
 
-    def json(self) -> Json:
-        if self.headers.get("content-type", "").split(";")[0].strip().lower() != "application/json":
-            raise problem.wrong_media_type("application/json")
+    def json(self, media_type: str = "application/json") -> Json:
+        if self.headers.get("content-type", "").split(";")[0].strip().lower() != media_type:
+            raise problem.wrong_media_type(media_type)
         return jsontext.parse_body(self.body, max_values=MAX_BODY)
 
 

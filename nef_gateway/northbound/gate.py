@@ -49,7 +49,7 @@ class Gate:
         af = self._afs.get(bearer.af)
         if af is None:
             raise invalid_token("The access token's AF no longer exists")
-        if request.match_info["afId"] != bearer.af:
+        if request.match_info.get("afId", bearer.af) != bearer.af:
             raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
         if api not in af.apis:
             raise Problem(403, grants.CAUSE, f"This needs the grant apis to cover {api}.")

@@ -1,14 +1,17 @@
 """The operations on an API's resources. Every API shares them, and each gets the admitted AF."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import orjson
 from aiohttp import hdrs, web
 
-from nef_gateway.apis.base import Api, Context
+from nef_gateway.apis import planning, updates
+from nef_gateway.apis.base import JSON, Api, Context
 from nef_gateway.net import http1
 from nef_gateway.net.http1 import json_response, read_body
 from nef_gateway.northbound.conditions import check_if_match, etag, idempotency_key
@@ -17,7 +20,8 @@ from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.plan import Plan
 from nef_gateway.provisioning.provisioner import Provisioner
-from nef_gateway.spec import Json, jsontext, problem
+from nef_gateway.southbound.udm import Udm
+from nef_gateway.spec import Json, jsontext, pointer, problem
 from nef_gateway.store import keys
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.deployment import Deployment
@@ -25,8 +29,10 @@ from nef_gateway.store.idempotency import KeyedRequest
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.resources import Resources
 
-JSON = "application/json"
-MERGE_PATCH = "application/merge-patch+json"
+
+class _Sent(NamedTuple):
+    body: Any
+    large: bool  # too large to work on inline
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,25 +43,25 @@ class Handlers:
     deployment: Deployment
     resources: Resources
     provisioner: Provisioner
+    udm: Udm
     websockets: WebSockets
     links: Links
     max_body: int
 
     async def create(self, request: web.Request, af: str) -> web.Response:
-        key, context = idempotency_key(request), self.contexts[af]
-        sent, large = await self._read_json(request, af, JSON)
+        key, sent = idempotency_key(request), await self._read(request, af)
         keyed = created = None
         if key is not None:
-            digest = partial(KeyedRequest.of, self.api.name, key, sent)
-            keyed = await self.planner.run(af, digest, costly=large)
+            digest = partial(KeyedRequest.of, self.api.name, key, sent.body)
+            keyed = await self.planner.run(af, digest, costly=sent.large)
             created = await self.resources.recall(af, keyed)
         if created is None:
-            costly = large or self.api.has_areas(sent)
-            plan = await self.planner.run(
-                af, partial(self.api.create, sent, context), costly=costly
+            plan, quota = (
+                await self._plan(self.api, af, sent),
+                self.contexts[af].af.limits.resources,
             )
             ref = self.deployment.new_ref(self.api.name, af)
-            created = await self.provisioner.create(ref, plan, context.af.limits.resources, keyed)
+            created = await self.provisioner.create(ref, plan, quota, keyed)
         response = self._answer(*created, status=201)
         response.headers[hdrs.LOCATION] = self.links.resource(created.ref)
         return response
@@ -87,10 +93,16 @@ class Handlers:
         return self._answer(ref, await self._body(ref))
 
     async def replace(self, request: web.Request, af: str) -> web.Response:
-        return await self._update(request, self._ref(request, af), JSON, self.api.replace)
+        ref, sent = self._ref(request, af), await self._read(request, af)
+        return self._answer(ref, await self._update(request, ref, sent, updates.replace))
 
     async def patch(self, request: web.Request, af: str) -> web.Response:
-        return await self._update(request, self._ref(request, af), MERGE_PATCH, self.api.patch)
+        assert self.api.patch
+        ref, sent = (
+            self._ref(request, af),
+            await self._read(request, af, self.api.patch.media_types),
+        )
+        return self._answer(ref, await self._update(request, ref, sent, updates.patch))
 
     async def delete(self, request: web.Request, af: str) -> web.Response:
         ref = self._ref(request, af)
@@ -99,35 +111,70 @@ class Handlers:
         await self.provisioner.delete(ref, partial(check_if_match, request))
         return web.Response(status=204)
 
+    async def read_part(self, request: web.Request, af: str) -> web.Response:
+        ref = self._ref(request, af)
+        return self._answer_part(request, ref, await self._body(ref))
+
+    async def replace_part(self, request: web.Request, af: str) -> web.Response:
+        ref, sent = self._ref(request, af), await self._read(request, af)
+        change = partial(updates.replace_part, part_id=request.match_info["partId"])
+        return self._answer_part(request, ref, await self._update(request, ref, sent, change))
+
+    async def delete_part(self, request: web.Request, af: str) -> web.Response:
+        change = partial(updates.replace_part, part_id=request.match_info["partId"])
+        await self._update(request, self._ref(request, af), _Sent(None, large=False), change)
+        return web.Response(status=204)
+
+    async def configure(self, request: web.Request, af: str) -> web.Response:
+        assert self.api.operations
+        plan = await self._plan(self.api, af, await self._read(request, af))
+        await self.provisioner.configure(
+            self.api.name, af, plan, self.contexts[af].af.limits.resources
+        )
+        return json_response(self.api.operations.answer(plan.body, None))
+
+    async def query(self, request: web.Request, af: str) -> web.Response:
+        assert self.api.operations
+        plan = await self._plan(self.api.operations.query, af, await self._read(request, af))
+        gpsi, provider = plan.effect.subscriber or "", plan.effect.mtc_provider
+        found = await self.udm.coverage_restrictions(gpsi, af, provider)
+        return json_response(self.api.operations.answer(plan.body, found))
+
     async def websocket(self, request: web.Request, af: str) -> web.StreamResponse:
         return await self.websockets.serve(request, self._ref(request, af))
 
-    async def _update(
-        self,
-        request: web.Request,
-        ref: Ref,
-        media_type: str,
-        change: Callable[[Json, Json, Context], Plan],
-    ) -> web.Response:
-        sent, large = await self._read_json(request, ref.af, media_type)
+    async def _plan(self, api: Api, af: str, sent: _Sent) -> Plan:
+        work = partial(planning.plan, api, sent.body, self.contexts[af])
+        return await self.planner.run(
+            af, work, costly=sent.large or planning.has_areas(api, sent.body)
+        )
 
-        async def replan(body: Json) -> Plan:
+    async def _update(
+        self, request: web.Request, ref: Ref, sent: _Sent, change: Callable[..., Plan | None]
+    ) -> Json:
+        async def replan(body: Json) -> Plan | None:
             check_if_match(request, body)
-            costly = large or len(orjson.dumps(body)) > INLINE_BYTES
-            costly = costly or self.api.has_areas(sent) or self.api.has_areas(body)
-            work = partial(change, self._represent(ref, body), sent, self.contexts[ref.af])
+            # A patch may have another shape than the resource, so any API with areas counts.
+            costly = sent.large or bool(self.api.areas_at) or len(orjson.dumps(body)) > INLINE_BYTES
+            work = partial(
+                change, self.api, self._represent(ref, body), sent.body, self.contexts[ref.af]
+            )
             return await self.planner.run(ref.af, work, costly=costly)
 
-        return self._answer(ref, (await self.provisioner.update(ref, replan)).body)
+        return await self.provisioner.update(ref, replan) or {}
 
-    async def _read_json(self, request: web.Request, af: str, media_type: str) -> tuple[Json, bool]:
-        """The body, and whether it is too large to work on inline."""
+    async def _read(
+        self, request: web.Request, af: str, media_types: Sequence[str] = (JSON,)
+    ) -> _Sent:
+        media_type = request.content_type if request.content_type in media_types else media_types[0]
         body = await read_body(request, media_type, self.max_body)
         large = len(body) > INLINE_BYTES
-        return await self.planner.run(af, partial(jsontext.parse_body, body), costly=large), large
+        return _Sent(
+            await self.planner.run(af, partial(jsontext.parse_body, body), costly=large), large
+        )
 
     def _ref(self, request: web.Request, af: str) -> Ref:
-        if not keys.is_id(resource_id := request.match_info["subscriptionId"]):
+        if not keys.is_id(resource_id := request.match_info["resourceId"]):
             raise problem.no_such_resource()
         return Ref(self.api.name, af, resource_id)
 
@@ -139,9 +186,24 @@ class Handlers:
     def _answer(self, ref: Ref, body: Json, status: int = 200) -> web.Response:
         return json_response(self._represent(ref, body), status, {hdrs.ETAG: etag(body)})
 
+    def _answer_part(self, request: web.Request, ref: Ref, body: Json) -> web.Response:
+        assert self.api.parts
+        key = updates.part_key(self.api, body, request.match_info["partId"])
+        return json_response(self._represent(ref, body)[self.api.parts.attribute][key])
+
     def _represent(self, ref: Ref, body: Json) -> Json:
         """Links are not stored, so that they follow a change of `api_root`."""
-        resource = {"self": self.links.resource(ref), **body}
-        if (config := body.get("websockNotifConfig", {})).get("requestWebsocketUri"):
-            resource["websockNotifConfig"] = config | {"websocketUri": self.links.websocket(ref)}
+        api, link = self.api, self.links.resource(ref)
+        resource = {"self": link, **body} if "self" in api.schema.fields else body
+        if api.notifications and planning.wants_websocket(pointer.get(body, api.notifications.at)):
+            at = f"{api.notifications.at}/{planning.WEBSOCKET}/websocketUri"
+            resource = pointer.put(resource, at, self.links.websocket(ref))
+        if parts := api.parts:
+            resource[parts.attribute] = {
+                key: {
+                    "self": f"{link}/{parts.segment}/{quote(part[parts.id_attribute], safe='')}",
+                    **part,
+                }
+                for key, part in body[parts.attribute].items()
+            }
         return resource

@@ -42,7 +42,7 @@ class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
         )
         converter: Any = self.plugin.converter
         converter.add_attribute_function(_shapes)
-        flow = {"tokenUrl": TOKEN_PATH, "scopes": {api.name: api.description.title for api in apis}}
+        flow = {"tokenUrl": TOKEN_PATH, "scopes": {api.name: api.title for api in apis}}
         self.spec.components.security_scheme(
             "oauth2", {"type": "oauth2", "flows": {"clientCredentials": flow}}
         )

@@ -12,14 +12,15 @@ from collections.abc import Iterable
 import structlog
 
 from nef_gateway.provisioning.links import Links
-from nef_gateway.provisioning.plan import Plan
+from nef_gateway.provisioning.plan import UdrRecord
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.udm import GROUP_PREFIX, Udm
 from nef_gateway.spec import Json
 from nef_gateway.spec.slices import Slice
 from nef_gateway.store.keys import Ref
+from nef_gateway.store.leases import Lease
 from nef_gateway.store.resources import Resource
-from nef_gateway.store.writes import Lease, Writes
+from nef_gateway.store.writes import Writes
 
 REMOVE = "remove:"
 REVOKE = "revoke:"
@@ -47,6 +48,10 @@ def _revoked(lease: Lease) -> dict[str, tuple[Json, Json]]:
     }
 
 
+def revocations(resource: Resource | None) -> dict[str, Json]:
+    return {REVOKE + key: {"authIds": [None], "gpsis": []} for key in held_by(resource)}
+
+
 def removals(authorizations: Iterable[tuple[str, Json]]) -> dict[str, Json]:
     return {REMOVE + key: authorization for key, authorization in authorizations}
 
@@ -57,12 +62,12 @@ class Authorizations:
         self._writes = writes
         self._links = links
 
-    async def obtain(self, lease: Lease, plan: Plan, secret: str) -> dict[str, Json]:
-        """All that the plan needs, by key. The UDM is asked only for those not yet held."""
+    async def obtain(self, lease: Lease, effect: UdrRecord, secret: str) -> dict[str, Json]:
+        """All that the record needs, by key. The UDM is asked only for those not yet held."""
         held = held_by(lease.resource).items()
-        kept = {key: each for key, each in held if Slice.of(each) in plan.authorize}
-        lacking = set(plan.authorize) - {Slice.of(each) for each in kept.values()}
-        if not plan.subscriber or not lacking:
+        kept = {key: each for key, each in held if Slice.of(each) in effect.authorize}
+        lacking = set(effect.authorize) - {Slice.of(each) for each in kept.values()}
+        if not effect.subscriber or not lacking:
             return kept
 
         new: dict[str, Json] = {}
@@ -71,7 +76,7 @@ class Authorizations:
             key = secrets.token_hex(8)
             callback = self._links.authorization_callback(lease.ref, secret, key)
             auth_id, identity = await self._udm.authorize(
-                subscriber, use, lease.ref.af, plan.mtc_provider, callback
+                subscriber, use, lease.ref.af, effect.mtc_provider, callback
             )
             given = {"subscriber": subscriber, "authId": auth_id, "identity": identity}
             new[key] = use.to_json() | given
@@ -80,7 +85,7 @@ class Authorizations:
             lease.chores.update(chore)
             await self._writes.add_chores(lease.ref, chore)
 
-        asking = [ask(plan.subscriber, use) for use in plan.authorize if use in lacking]
+        asking = [ask(effect.subscriber, use) for use in effect.authorize if use in lacking]
         for outcome in await asyncio.gather(*asking, return_exceptions=True):
             if outcome is not None:
                 raise outcome

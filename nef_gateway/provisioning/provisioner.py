@@ -1,26 +1,31 @@
 """The write protocol: begin in the store, write to the core, commit in the store."""
 
+import dataclasses
 import secrets
-import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 
 import structlog
 
-from nef_gateway.provisioning.authorizations import Authorizations, held_by, removals
+from nef_gateway.provisioning.authorizations import revocations
 from nef_gateway.provisioning.links import Links
-from nef_gateway.provisioning.plan import Plan
-from nef_gateway.southbound.errors import CoreError
-from nef_gateway.southbound.udm import Udm
-from nef_gateway.southbound.udr import Udr
-from nef_gateway.spec import Json, problem
+from nef_gateway.provisioning.plan import Plan, UdmData
+from nef_gateway.provisioning.side import Located, Side
+from nef_gateway.provisioning.udm_side import UdmSide
+from nef_gateway.provisioning.udr_side import UdrSide
+from nef_gateway.spec import Json, problem, validity
 from nef_gateway.spec.problem import Problem
+from nef_gateway.store import keys
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.idempotency import Created, KeyedRequest
 from nef_gateway.store.keys import Ref
+from nef_gateway.store.leases import CoreState, Lease
 from nef_gateway.store.outbox import Message
 from nef_gateway.store.resources import Resource, Resources
-from nef_gateway.store.writes import CoreState, Draft, Lease, Writes
+from nef_gateway.store.writes import Draft, Writes
+
+# From the resource's current body to its new plan, or to None if nothing is left of it.
+Replan = Callable[[Json], Awaitable[Plan | None]]
 
 log = structlog.get_logger()
 
@@ -30,33 +35,23 @@ def lease_for(core_timeout: float) -> float:
     return 3 * core_timeout + 1
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class Provisioner:
-    def __init__(
-        self,
-        *,
-        resources: Resources,
-        writes: Writes,
-        udm: Udm,
-        udr: Udr,
-        authorizations: Authorizations,
-        links: Links,
-        max_backlog: int,
-    ) -> None:
-        self._resources = resources
-        self._writes = writes
-        self._udm = udm
-        self._udr = udr
-        self._authorizations = authorizations
-        self._links = links
-        self._max_backlog = max_backlog
+    resources: Resources
+    writes: Writes
+    udr: UdrSide
+    udm: UdmSide
+    links: Links
+    max_backlog: int
 
     async def create(
         self, ref: Ref, plan: Plan, quota: int | None, request: KeyedRequest | None
     ) -> Created:
-        identity = None if plan.authorize else await self._translate(ref, plan)
+        located = await self._side_for(plan).locate(ref, plan.effect, new=True)
         secret = secrets.token_urlsafe(24)
-        lease = await self._writes.begin_create(
+        lease = await self.writes.begin_create(
             ref,
+            located.scope,
             secret=secret,
             features=plan.features,
             quota=quota,
@@ -65,116 +60,154 @@ class Provisioner:
         )
         if isinstance(lease, Created):
             return lease
-        async with self._undoing_failure(lease):
-            draft = await self._write(lease, plan, identity, secret)
-        await self._commit(lease, draft, self._test_notification(ref, plan))
-        return Created(ref, plan.body)
+        return Created(ref, await self._store(lease, located, plan, secret))
 
-    async def update(self, ref: Ref, replan: Callable[[Json], Awaitable[Plan]]) -> Plan:
-        """`replan` makes the plan from the resource's current body."""
-        # Planned and translated before the lease, so that a refusal changes nothing at all.
-        seen = await self._resources.read(ref)
+    async def configure(self, api: str, af: str, plan: Plan, quota: int | None) -> None:
+        """For an API without resources: the AF's one setting for a subscriber, made or removed."""
+        assert isinstance(plan.effect, UdmData)
+        located = await self.udm.locate(Ref(api, af, ""), plan.effect, new=True)
+        ref = Ref(api, af, located.scope.id)
+        wanted = any(plan.effect.places.values())
+        lease = await self.writes.begin_create(
+            ref, located.scope, secret="", features="", quota=quota if wanted else None
+        )
+        assert isinstance(lease, Lease)
+        if wanted:
+            await self._store(lease, located, plan, "")
+            return
+        async with self._undoing_failure(lease):
+            await self.udm.clear(lease, plan.effect)
+        await self._conclude(lease, None, [])
+
+    async def update(self, ref: Ref, replan: Replan) -> Json | None:
+        """Returns the new body."""
+        # Planned and located before the lease, so that a refusal changes nothing at all.
+        seen = await self.resources.read(ref)
         if seen is None:
             raise problem.no_such_resource()
-        plan = await replan(seen.body)
-        identity = None if plan.authorize else await self._translate(ref, plan)
-        lease = await self._writes.begin(ref, max_backlog=self._room(plan))
-        if self._authorizations.revocation(lease):
+        plan, located = await replan(seen.body), Located(ref)
+        if plan:
+            located = await self._side_for(plan).locate(ref, plan.effect, new=False)
+        lease = await self.writes.begin(ref, max_backlog=self._room(plan))
+        if self._side(lease).revocation(lease):
             await self._remove(lease)
             raise problem.no_such_resource()
-        async with self._undoing_failure(lease):
-            if lease.resource and lease.resource.body != seen.body:
+        if lease.resource and lease.resource.body != seen.body:
+            async with self._undoing_failure(lease):
                 plan = await replan(lease.resource.body)
-            draft = await self._write(lease, plan, identity, seen.secret)
-        await self._commit(lease, draft, self._test_notification(ref, plan))
-        return plan
+        if plan:
+            return await self._store(lease, located, plan, seen.secret)
+        await self._remove(lease)
+        return None
 
     async def delete(self, ref: Ref, check: Callable[[Json], None]) -> None:
         """`check` may refuse, having seen the resource's current body."""
-        lease = await self._writes.begin(ref)
+        lease = await self.writes.begin(ref, removing=True)
         async with self._undoing_failure(lease):
             check(lease.resource.body if lease.resource else {})
         await self._remove(lease)
 
-    async def repair(self, ref: Ref) -> None:
-        """Make the core match the committed state, although nothing suggests that it does not."""
-        await self._restore(await self._writes.begin(ref, repair=True))
+    async def expire(self, due: tuple[Ref, float]) -> None:
+        """Take out what has passed its time: from the store first, as the UDM may be down."""
+        ref, now = due
+        with suppress(Problem):  # it is still on the agenda, or in doubt
+            lease = await self.writes.begin(ref, removing=True)
+            assert lease.resource
+            old, draft = lease.resource, None
+            async with self._undoing_failure(lease):
+                await self.udm.note_own_places(lease)
+            body, places = (
+                validity.remaining(each, now) for each in (old.body, old.core["places"])
+            )
+            if body and places:
+                left = dataclasses.replace(old, body=body, core=old.core | {"places": places})
+                draft = Draft(left, same_channel=True, expires=_expiry(left))
+            lease.core = CoreState.UNKNOWN
+            await self._commit(lease, draft, keep=True)
+            await self._match(lease)
+
+    async def compare(self, ref: Ref) -> list[str] | None:
+        """What the UDM holds otherwise than it should, looked at under the lease."""
+        lease = await self.writes.begin(ref)
+        async with self._undoing_failure(lease):
+            names = await self.udm.compare(lease)
+        await self._release(lease)
+        return names
+
+    async def repair(self, ref: Ref, *, distrust: bool = False) -> None:
+        """Make the core match the committed state. `distrust` takes authorizations as revoked."""
+        lease = await self.writes.begin(ref, repair=True)
+        if distrust:
+            lease.chores.update(revocations(lease.resource))
+        if self._side(lease) is self.udm:
+            await self.udm.note_own_places(lease)
+        await self._settle(lease)
 
     async def recover(self, lease: Lease) -> None:
         with suppress(Problem):  # logged where it arose, and still on the agenda
-            await self._restore(lease)
+            await self._settle(lease)
 
-    async def _restore(self, lease: Lease) -> None:
-        """Make the core match the committed state, and finish whatever was left to do."""
-        if self._authorizations.revocation(lease):
+    async def _settle(self, lease: Lease) -> None:
+        """Finish whatever was left to do."""
+        if self._side(lease).revocation(lease):
             await self._remove(lease)
             log.info("revoked", af=lease.ref.af, id=lease.ref.id)
-            return
-        if lease.in_doubt:
-            record = lease.resource.core["record"] if lease.resource else None
-            async with self._undoing_failure(lease):
-                await self._set_record(lease, record)
-            lease.core = CoreState.MATCHED
+        elif lease.in_doubt:
+            await self._match(lease)
             log.info("restored the committed state", af=lease.ref.af, id=lease.ref.id)
+        else:
+            await self._release(lease)
+
+    async def _match(self, lease: Lease) -> None:
+        async with self._undoing_failure(lease):
+            await self._side(lease).restore(lease)
+        lease.core = CoreState.MATCHED
         await self._release(lease)
 
-    async def _translate(self, ref: Ref, plan: Plan) -> Json:
-        if plan.subscriber is None:
-            return {}
-        return await self._udm.translate(plan.subscriber, ref.af, plan.mtc_provider)
-
-    async def _write(self, lease: Lease, plan: Plan, identity: Json | None, secret: str) -> Draft:
-        ref = lease.ref
-        held = await self._authorizations.obtain(lease, plan, secret)
-        if identity is None:
-            identities = (each["identity"] for each in reversed(held.values()))
-            identity = next(filter(None, identities), None) or await self._translate(ref, plan)
-        record = identity | plan.record
-        if "deliveryEvents" in record:
-            record["policDelivNotifUri"] = self._links.outcome_callback(ref, secret)
-            record["policDelivNotifCorreId"] = ref.id
-        await self._set_record(lease, record)
-        core = {"record": record} | ({"authorizations": held} if held else {})
-        return Draft(plan.body, core, secret, plan.features, plan.terms, plan.channel)
+    async def _store(self, lease: Lease, located: Located, plan: Plan, secret: str) -> Json:
+        async with self._undoing_failure(lease):
+            body, core = await self._side(lease).write(
+                lease, located, plan.effect, plan.body, secret
+            )
+        resource = Resource(body, core, secret, plan.features)
+        draft = Draft(resource, plan.terms, plan.channel, expires=_expiry(resource))
+        test = Message({"subscription": self.links.resource(lease.ref)}, alone=True)
+        await self._conclude(lease, draft, [test] if plan.test_notification else [])
+        return body
 
     async def _remove(self, lease: Lease) -> None:
+        side = self._side(lease)
         async with self._undoing_failure(lease):
-            await self._set_record(lease, None)
-        revoked = self._authorizations.revocation(lease)
-        await self._commit(lease, None, [Message(revoked)] if revoked else [])
+            await side.erase(lease)
+        revoked = side.revocation(lease)
+        await self._conclude(lease, None, [Message(revoked)] if revoked else [])
 
-    async def _set_record(self, lease: Lease, record: Json | None) -> None:
-        if time.monotonic() > lease.deadline:
-            raise _overtaken()
-        lease.core = CoreState.UNKNOWN  # until a commit makes it the committed state
-        try:
-            if record is None:
-                await self._udr.delete(lease.ref.id)
-            else:
-                await self._udr.put(lease.ref.id, record)
-        except CoreError as error:
-            if error.definite:
-                lease.core = CoreState.UNTOUCHED
-            raise
+    async def _conclude(self, lease: Lease, draft: Draft | None, messages: list[Message]) -> None:
+        if await self._commit(lease, draft, messages):
+            lease.core = CoreState.MATCHED
+            await self._release(lease)
 
-    async def _commit(self, lease: Lease, draft: Draft | None, messages: list[Message]) -> None:
-        committed = Resource(draft.body, draft.core, draft.secret) if draft else None
-        held = held_by(committed)
-        dropped = removals(each for each in held_by(lease.resource).items() if each[0] not in held)
+    async def _commit(
+        self,
+        lease: Lease,
+        draft: Draft | None,
+        messages: Sequence[Message] = (),
+        keep: bool = False,
+    ) -> bool:
+        """Returns whether the lease is still held."""
+        committed = draft.resource if draft else None
+        done, chores, untidy = self._side(lease).aftermath(lease, committed)
         try:
-            in_time = await self._writes.commit(
-                lease, draft, messages=messages, done=removals(held.items()), chores=dropped
+            await self.writes.commit(
+                lease, draft, messages=messages, done=done, chores=chores, keep=keep or untidy
             )
         except StoreUnavailable:
             # It may have been committed, so nothing is undone here. Recovery will know.
-            await self._writes.release(lease, done=[], failed=True)
+            await self.writes.release(lease, failed=True)
             raise
-        if not in_time:
-            raise _overtaken()
-        if dropped:
-            lease.resource, lease.core = committed, CoreState.MATCHED
-            lease.chores.update(dropped)
-            await self._release(lease)
+        lease.resource = committed
+        lease.chores.update(chores)
+        return keep or untidy
 
     @asynccontextmanager
     async def _undoing_failure(self, lease: Lease) -> AsyncIterator[None]:
@@ -185,17 +218,21 @@ class Provisioner:
             raise
 
     async def _release(self, lease: Lease, *, failed: bool = False) -> None:
-        done = await self._authorizations.do_chores(lease)
-        await self._writes.release(lease, done=done, failed=failed or len(done) < len(lease.chores))
+        try:
+            done = await self._side(lease).tidy(lease)
+        except Problem:
+            done, failed, lease.core = [], True, CoreState.UNKNOWN  # so that recovery comes back
+        await self.writes.release(lease, done=done, failed=failed or len(done) < len(lease.chores))
 
-    def _room(self, plan: Plan) -> int | None:
-        return self._max_backlog if plan.test_notification else None
+    def _side(self, lease: Lease) -> Side:
+        return self.udm if lease.scope.api == keys.SHARED else self.udr
 
-    def _test_notification(self, ref: Ref, plan: Plan) -> list[Message]:
-        if not plan.test_notification:
-            return []
-        return [Message({"subscription": self._links.resource(ref)}, alone=True)]
+    def _side_for(self, plan: Plan) -> Side:
+        return self.udm if isinstance(plan.effect, UdmData) else self.udr
+
+    def _room(self, plan: Plan | None) -> int | None:
+        return self.max_backlog if plan and plan.test_notification else None
 
 
-def _overtaken() -> Problem:
-    return problem.congested("The request took too long, and was not applied. Retry.")
+def _expiry(resource: Resource) -> float | None:
+    return min(validity.ends(resource.core.get("places")), default=None)

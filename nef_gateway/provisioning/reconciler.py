@@ -1,4 +1,4 @@
-"""Finds where the store and the UDR differ, although no write is under way, and mends it."""
+"""Finds where the store and the core differ, although no write is under way, and mends it."""
 
 from collections.abc import AsyncIterator, Collection, Iterable, Sequence
 from enum import StrEnum
@@ -19,7 +19,7 @@ _THE_UDRS_OWN = ("resUri", "resetIds", "suppFeat")
 
 
 class Kind(StrEnum):
-    MISSING = "missing"  # from the UDR
+    MISSING = "missing"  # from the core
     DIVERGED = "diverged"
     ORPHANED = "orphaned"  # in the UDR only
 
@@ -77,13 +77,34 @@ class Reconciler:
                 ]
                 yield Checked(len(batch), await self._confirmed(suspects))
 
-    async def repair(self, difference: Difference) -> bool:
-        """Under the resource's lease, like any write. Returns whether the difference has gone."""
+    async def check_udm(self, api: str, afs: Iterable[str]) -> AsyncIterator[Checked]:
+        """Are each resource's entry and VN group as they should be? pp-data cannot be read."""
+        pages = (page for af in afs async for page in self._resources.pages(api, af, None, _BATCH))
+        async for page in pages:
+            yield Checked(len(page), [each for ref, _ in page for each in await self._in_udm(ref)])
+
+    async def _in_udm(self, ref: Ref) -> list[Difference]:
         try:
-            await self._provisioner.repair(difference.ref)
+            names = await self._provisioner.compare(ref)
+        except Problem as error:
+            if error.status != 404:  # it was deleted meanwhile
+                raise
+            return []
+        if names is None:
+            return [Difference(Kind.MISSING, ref)]
+        return [Difference(Kind.DIVERGED, ref, names)] if names else []
+
+    async def repair(self, difference: Difference, *, in_udr: bool, restored: bool) -> bool:
+        """Under the resource's lease, like any write. Returns whether the difference has gone."""
+        ref = difference.ref
+        try:
+            # Since the backup, the UDM may have taken back what a missing record rested on.
+            await self._provisioner.repair(
+                ref, distrust=restored and difference.kind is Kind.MISSING
+            )
         except Problem:
             return False
-        return not await self._confirmed([difference.ref])
+        return not await (self._confirmed([ref]) if in_udr else self._in_udm(ref))
 
     async def _confirmed(self, suspects: Iterable[Ref]) -> list[Difference]:
         """A live write looks like a difference, so a real one needs the store to be still."""
@@ -93,7 +114,7 @@ class Reconciler:
             record = (await self._udr.read([ref.id])).get(ref.id)
             (after,) = await self._resources.states([ref])
             difference = _compare(ref, before.record, record)
-            if difference and before == after and not before.unsettled:
+            if difference and before == after and not before.leased:
                 found.append(difference)
         return found
 
@@ -101,7 +122,7 @@ class Reconciler:
         try:
             records = await self._udr.search({})
         except CoreError as error:
-            if not error.definite:
+            if error.status == 503 or not error.definite:
                 raise
             self.blind_spots.append(
                 "The UDR will not list all its records. Orphans were looked for only among those "

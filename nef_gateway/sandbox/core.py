@@ -4,6 +4,7 @@ from nef_gateway.net.http2 import Request, Response, Router
 from nef_gateway.sandbox.caller import Caller
 from nef_gateway.sandbox.faults import FaultRule, Faults
 from nef_gateway.sandbox.pcf import Pcf
+from nef_gateway.sandbox.provisioned import Provisioned
 from nef_gateway.sandbox.subscribers import Subscribers
 from nef_gateway.sandbox.udm import Udm
 from nef_gateway.sandbox.udr import Udr
@@ -23,12 +24,14 @@ class Sandbox:
     def __init__(self, subscribers: Subscribers) -> None:
         self.caller = Caller()
         self.udm = Udm(subscribers, self.caller)
+        self.provisioned = Provisioned(self.udm)
         self.pcf = Pcf(self.caller)
         self.udr = Udr(self.pcf.record_written)
         self._faults = Faults(
             Router(
                 {
                     **self.udm.routes(),
+                    **self.provisioned.routes(),
                     **self.udr.routes(),
                     "GET /sandbox/v1/state": self._state,
                     "POST /sandbox/v1/faults": self._add_fault,
@@ -52,6 +55,9 @@ class Sandbox:
             {
                 "records": self.udr.records,
                 "authorizations": self.udm.authorizations,
+                "ppData": self.provisioned.data,
+                "ppDataStore": self.provisioned.entries,
+                "vnGroups": self.provisioned.groups,
                 "faults": self._faults.rules,
                 "outcomes": self.pcf.failures,
             }

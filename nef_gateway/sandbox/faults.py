@@ -15,10 +15,10 @@ class FaultRule(Constrained):
         unknown = RAISE
 
     function = Text("udm|udr", "udm or udr", required=True)
-    method = Text("GET|PUT|POST|DELETE", "GET, PUT, POST or DELETE")
+    method = Text("GET|PUT|POST|PATCH|DELETE", "GET, PUT, POST, PATCH or DELETE")
     path = Text()  # a part of it
     delay = Number(0, 600)
-    status = Integer(400, 599)
+    status = Integer(200, 599)  # 200 is a PatchResult
     cause = Text()
     applied = Boolean()  # do the work, and answer with `status` all the same
     times = Integer(1)
@@ -41,6 +41,10 @@ class Faults:
             return await self._handler(request)
         if rule.get("applied"):
             await self._handler(request)
+        if rule["status"] == 200:
+            return Response.json(
+                {"report": [{"path": "/", "reason": "The sandbox was told to fail."}]}
+            )
         body = {"status": rule["status"], "detail": "The sandbox was told to fail."}
         if "cause" in rule:
             body["cause"] = rule["cause"]

@@ -28,6 +28,9 @@ class Udm:
             return self._group(subscriber)
         return {"authorizationUeId": self.ue(subscriber)}
 
+    def knows_group(self, group: str) -> bool:
+        return group in self._subscribers.groups
+
     def ue(self, gpsi: str) -> Json:
         if gpsi not in self._subscribers.gpsis:
             raise Problem(404, "USER_NOT_FOUND", "The subscribers file has no such GPSI.")

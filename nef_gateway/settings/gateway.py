@@ -76,6 +76,23 @@ class Notifications(Section):
     websocket_wait: float = key(values.seconds(), 86400.0)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Range(Section):
+    min: int = key(values.integer(0), 0)
+    max: int = key(values.integer(0), 2**31 - 1)
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.max < self.min:
+            yield "max", "is below min"
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkParameters(Section):
+    maximum_latency: Range = key(section(Range), Range())
+    maximum_response_time: Range = key(section(Range), Range())
+    downlink_packets: Range = key(section(Range), Range())
+
+
 def _af_id(text: str) -> str:
     if not re.fullmatch(AF_ID, text):
         raise ValueError
@@ -91,6 +108,7 @@ class Settings(Section):
     store: StoreSettings = key(section(StoreSettings))
     core: Core = key(section(Core))
     notifications: Notifications = key(section(Notifications), Notifications())
+    network_parameters: NetworkParameters = key(section(NetworkParameters), NetworkParameters())
     tracking_areas: Path | None = key(values.path(), None)
     afs: Mapping[str, Af] = key(
         map_of(section(Af), Parsed(_af_id, "named with up to 128 letters, digits and . _ - @ ~")),

@@ -26,6 +26,14 @@ class CoreError(Problem):
         self.definite = definite
 
 
+class PartlyRefused(CoreError):
+    """A PatchResult: the core applied some of a patch. What it says of the rest is not relayed."""
+
+    def __init__(self) -> None:
+        detail = "The UDM refused a part of the request, so none of it was kept."
+        super().__init__(Problem(403, "MODIFICATION_NOT_ALLOWED", detail), definite=False)
+
+
 def is_enumerated(value: object) -> bool:
     """Whether a value of an extensible enumeration is safe to pass on to an AF."""
     return isinstance(value, str) and _ENUMERATED.fullmatch(value) is not None
@@ -51,7 +59,8 @@ def refused(peer: str, status: int, body: Json, retry_after: str, challenged: bo
     """The core's `detail` can hold a SUPI, so only its status and cause are ever relayed."""
     cause = body["cause"] if is_enumerated(body.get("cause")) else ""
     definite = status == 501 or (400 <= status < 500 and status != 408)
-    if status in (403, 404) and cause and not challenged and not _OUR_TROUBLE.match(cause):
+    about_the_request = status in (403, 404, 409) or (status == 400 and "OUT_OF_RANGE" in cause)
+    if about_the_request and cause and not challenged and not _OUR_TROUBLE.match(cause):
         detail = f"The {peer} refused the request: {cause}. Check its target and its service."
         return CoreError(Problem(status, cause, detail), definite=True)
 

@@ -35,8 +35,8 @@ class Transport:
         body: Json | None,
         expect: Collection[int],
         seconds: float | None = None,
-    ) -> Any:
-        """The answer's JSON, or None if it has none. Anything unexpected is a CoreError."""
+    ) -> tuple[int, Any]:
+        """The status, and the JSON if there is any. Anything unexpected is a CoreError."""
         breaker, seconds = self._breakers[peer], seconds or self._timeout
         if not breaker.allows():
             raise errors.not_asked(peer)
@@ -53,7 +53,7 @@ class Transport:
             raise errors.unreachable(peer, reason) from None
         breaker.succeeded()
         if response.status in expect:
-            return answer
+            return response.status, answer
         raise errors.refused(
             peer,
             response.status,
@@ -86,7 +86,8 @@ class Transport:
         # Its own limit too, so that a write we have stopped waiting for is not sent later.
         request = client.request(method, url).timeout(limit)
         if body:
-            request = request.header("content-type", "application/json").body_bytes(body)
+            media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
+            request = request.header("content-type", media_type).body_bytes(body)
         try:
             return await request.build().send()
         except NetworkError:
@@ -115,12 +116,20 @@ class Service:
     ) -> Json:
         """The answer's JSON object, which is empty if it has none."""
         url = self._url(segments, query)
-        answer = await self._transport.call(self._peer, method, url, body, expect)
+        _, answer = await self._transport.call(self._peer, method, url, body, expect)
         return answer if isinstance(answer, dict) else {}
+
+    async def read(self, *segments: str) -> Json | None:
+        """None if there is no such document."""
+        url = self._url(segments, None)
+        status, answer = await self._transport.call(self._peer, "GET", url, None, (200, 404))
+        if status == 404 or isinstance(answer, dict):
+            return None if status == 404 else answer
+        raise errors.nonsense(self._peer, "a document is no JSON object")
 
     async def search(self, query: Mapping[str, str], seconds: float) -> list[Json]:
         url = self._url((), query)
-        answer = await self._transport.call(self._peer, "GET", url, None, (200,), seconds)
+        _, answer = await self._transport.call(self._peer, "GET", url, None, (200,), seconds)
         if isinstance(answer, list) and all(isinstance(item, dict) for item in answer):
             return answer
         raise errors.nonsense(self._peer, "a search gave no array of objects")

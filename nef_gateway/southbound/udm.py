@@ -5,7 +5,7 @@ UDR's attribute name: {"supi": ...} or {"interGroupId": ...}.
 """
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.transport import Service, Transport
@@ -42,6 +42,11 @@ class Udm:
         if identity := _identity(subscriber, answer, answer):
             return identity
         raise errors.nonsense("UDM", "a translation holds no valid SUPI or internal group id")
+
+    async def coverage_restrictions(self, gpsi: str, af: str, mtc_provider: str | None) -> Any:
+        """The UE's PlmnEcInfo list as the UDM gave it, unchecked."""
+        supi = (await self.translate(gpsi, af, mtc_provider))["supi"]
+        return (await self._sdm.read(supi, "am-data", "ecr-data") or {}).get("plmnEcInfoList", [])
 
     async def authorize(
         self, subscriber: str, use: Slice, af: str, mtc_provider: str | None, callback: str

@@ -28,16 +28,16 @@ class Udr:
         await self._records.call("DELETE", record_id, expect=(200, 204, 404))
 
     async def search(self, query: Mapping[str, str]) -> list[Json]:
-        return await self._records.search(query, _SEARCH_TIMEOUT)
-
-    async def read(self, ids: Sequence[str]) -> dict[str, Json]:
-        """Those that exist, by id. A single record has no GET."""
         try:
-            records = await self.search({"service-param-ids": ",".join(ids)})
+            return await self._records.search(query, _SEARCH_TIMEOUT)
         except CoreError as error:
             if error.status != 404:  # how some UDRs say that nothing matched
                 raise
-            return {}
+            return []
+
+    async def read(self, ids: Sequence[str]) -> dict[str, Json]:
+        """Those that exist, by id. A single record has no GET."""
+        records = await self.search({"service-param-ids": ",".join(ids)})
         by_id = {id_of(record) or "": record for record in records}
         if "" not in by_id:
             return by_id

@@ -5,7 +5,8 @@ from functools import partial
 from ipaddress import IPv4Address, IPv6Address, IPv6Network
 
 from nef_gateway.spec import Json
-from nef_gateway.spec.fields import Boolean, Constrained, Integer, Nested, Object, Parsed, Text
+from nef_gateway.spec.fields import Boolean, Constrained, Integer, Map, Nested, Object, Parsed, Text
+from nef_gateway.spec.urls import MAX_URL, http_url
 
 # The published patterns admit any string, and a UDM would look up a SUPI just as well.
 _EXTERNAL_ID = r"[^@\x00-\x1f\x7f]{1,255}@[^@,\x00-\x20\x7f]{1,255}"
@@ -28,6 +29,25 @@ def _ipv6_prefix(text: str) -> str:
     return str(IPv6Network(f"{_ipv6_address(address)}/{length}", strict=False))
 
 
+def _webhook(text: str) -> str:
+    http_url(text)
+    return text
+
+
+Webhook = partial(
+    Parsed,
+    _webhook,
+    f"an http or https URL of at most {MAX_URL} characters, with no user name or password",
+)
+Uri = partial(Text, r"[A-Za-z][A-Za-z0-9+.-]*:[!-~]{1,2048}", "an absolute URI")
+Fqdn = partial(
+    Text,
+    r"(?=.{4,253}$)(?:[0-9A-Za-z](?:[-0-9A-Za-z]{0,61}[0-9A-Za-z])?\.)+[A-Za-z]{2,63}\.?",
+    "a domain name",
+)
+BitRate = partial(Text, r"\d{1,20}(?:\.\d{1,20})? [KMGT]?bps", "a bit rate such as 100 Mbps")
+MtcProvider = partial(Text, ".{0,256}", "one line of at most 256 characters")
+Msisdn = partial(Text, r"\d{5,15}", "5 to 15 digits")
 Gpsi = partial(Text, GPSI, "msisdn-<5 to 15 digits> or extid-<local>@<domain>")
 ExternalGroupId = partial(Text, _EXTERNAL_ID, "<local>@<domain>")
 Dnn = partial(
@@ -93,3 +113,16 @@ class IpAddr(Constrained):
 class WebsockNotifConfig(Object):
     requestWebsocketUri = Boolean()
     websocketUri = Text(dump_only=True)
+
+
+class AppDescriptor(Object):
+    osId = Uuid(required=True)
+    appIds = Map(Text(), required=True)
+
+
+def keyed_by_os(sent: Json, name: str) -> Iterator[tuple[str, str]]:
+    """The rule for a map of AppDescriptors."""
+    for key, app in sent[name].items() if isinstance(sent.get(name), dict) else ():
+        os_id = app.get("osId") if isinstance(app, dict) else None
+        if isinstance(os_id, str) and os_id.lower() != key.lower():
+            yield name, "must use each entry's osId as its key"

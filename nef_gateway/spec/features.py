@@ -18,13 +18,17 @@ def decode(supp_feat: str) -> int:
 
 
 class Features:
-    """An API's features in the order of their numbers, each with all the others it needs."""
+    """An API's features in the order of their numbers, each with all the others it needs.
 
-    def __init__(self, table: Mapping[str, Iterable[str]]) -> None:
+    None marks one that the gateway does not have.
+    """
+
+    def __init__(self, table: Mapping[str, Iterable[str] | None]) -> None:
         numbers = {name: number for number, name in enumerate(table, 1)}
         self._masks = {
             name: bits_of(numbers[each] for each in (name, *prerequisites))
             for name, prerequisites in table.items()
+            if prerequisites is not None
         }
 
     def agree(self, offered: str) -> frozenset[str]:

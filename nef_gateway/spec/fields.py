@@ -8,7 +8,15 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
+from marshmallow import (
+    EXCLUDE,
+    Schema,
+    ValidationError,
+    fields,
+    missing,
+    validate,
+    validates_schema,
+)
 
 from nef_gateway.spec import Json
 
@@ -132,6 +140,19 @@ class Nested(fields.Nested):
     default_error_messages = _messages("an object")
 
 
+class Refused(fields.Field[None]):
+    """A known attribute that the gateway cannot honour. Ignoring it would mislead the AF."""
+
+    def __init__(self, why: str = "cannot be carried to the UDM") -> None:
+        super().__init__(allow_none=True, **about(f"Refused: it {why}."))
+        self._why = why
+
+    def deserialize(self, value: Any, *args: Any, **kwargs: Any) -> Any:
+        if value is not None and value is not missing:
+            raise ValidationError(f"{self._why}; leave it out")
+        return missing
+
+
 class Object(Schema):
     """A 3GPP structured type. Unknown attributes are dropped."""
 
@@ -161,9 +182,10 @@ class Constrained(Object):
         if sum(name in sent for name in names) != 1:
             yield "", f"must hold exactly one of {', '.join(names)}"
 
-    def at_least_one(self, sent: Json) -> Iterator[tuple[str, str]]:
-        if not sent.keys() & self.fields.keys():
-            yield "", f"must hold at least one of {', '.join(self.fields)}"
+    def at_least_one(self, sent: Json, *names: str) -> Iterator[tuple[str, str]]:
+        """Of these attributes, or of all."""
+        if sent.keys().isdisjoint(names or self.fields):
+            yield "", f"must hold at least one of {', '.join(names or self.fields)}"
 
 
 def about(description: str) -> Json:

@@ -1,4 +1,4 @@
-"""Geographic shapes and civic addresses (TS 29.572)."""
+"""Places: geographic shapes and civic addresses (TS 29.572), and areas of the network."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,6 +7,7 @@ from typing import Any
 from marshmallow import ValidationError, fields
 
 from nef_gateway.spec import Json
+from nef_gateway.spec.common import Nid, PlmnId, Tai
 from nef_gateway.spec.fields import (
     REQUIRED,
     Array,
@@ -112,6 +113,51 @@ class GeographicArea(fields.Field[Json]):
 class GeographicalArea(Constrained):
     civicAddress = Nested(CivicAddress)
     shapes = GeographicArea()
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        return self.at_least_one(sent)
+
+
+_Hex = partial(Text, "[A-Fa-f0-9]+", "hexadecimal digits")
+
+
+class _InNetwork(Object):
+    plmnId = Nested(PlmnId, required=True)
+    nid = Nid()
+
+
+class Ecgi(_InNetwork):
+    eutraCellId = Text("[A-Fa-f0-9]{7}", "7 hexadecimal digits", required=True)
+
+
+class Ncgi(_InNetwork):
+    nrCellId = Text("[A-Fa-f0-9]{9}", "9 hexadecimal digits", required=True)
+
+
+class GNbId(Object):
+    bitLength = Integer(22, 32, required=True)
+    gNBValue = Text("[A-Fa-f0-9]{6,8}", "6 to 8 hexadecimal digits", required=True)
+
+
+class GlobalRanNodeId(Constrained, _InNetwork):
+    gNbId = Nested(GNbId)
+    ngeNbId = Text("S?MacroNGeNB-[A-Fa-f0-9]{5}|LMacroNGeNB-[A-Fa-f0-9]{6}", "an ng-eNB id")
+    eNbId = Text(
+        "S?MacroeNB-[A-Fa-f0-9]{5}|LMacroeNB-[A-Fa-f0-9]{6}|HomeeNB-[A-Fa-f0-9]{7}", "an eNB id"
+    )
+    n3IwfId = _Hex()
+    wagfId = _Hex()
+    tngfId = _Hex()
+
+    def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
+        return self.exactly_one(sent, "gNbId", "ngeNbId", "eNbId", "n3IwfId", "wagfId", "tngfId")
+
+
+class NetworkAreaInfo(Constrained):
+    tais = Array(Nested(Tai))
+    ecgis = Array(Nested(Ecgi))
+    ncgis = Array(Nested(Ncgi))
+    gRanNodeIds = Array(Nested(GlobalRanNodeId))
 
     def broken_rules(self, sent: Json) -> Iterator[tuple[str, str]]:
         return self.at_least_one(sent)

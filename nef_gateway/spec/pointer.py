@@ -31,3 +31,20 @@ def find(document: Any, pattern: str) -> list[tuple[str, Any]]:
         if not matches:
             break
     return matches
+
+
+def get(document: Any, pointer: str) -> Any:
+    """The value at a pointer without wildcards, or None."""
+    return next((value for _, value in find(document, pointer)), None)
+
+
+def put(document: Any, pointer: str, value: Any) -> Any:
+    """A copy with the value at a pointer without wildcards. None removes it."""
+    _, name, *deeper = pointer.split("/")
+    if not isinstance(document, dict) or (value is None and name not in document):
+        return document
+    if deeper:
+        value = put(document.get(name, {}), join(deeper), value)
+    elif value is None:
+        return {key: each for key, each in document.items() if key != name}
+    return document | {name: value}

@@ -63,7 +63,7 @@ class Problem(Exception):
 
 
 def refusal(status: int, cause: str, faults: Sequence[Fault]) -> Problem:
-    detail = f"{faults[0].param} {faults[0].reason}."
+    detail = f"{faults[0].param or 'The body'} {faults[0].reason}."
     if len(faults) > _MAX_FAULTS:
         detail += f" invalidParams lists the first {_MAX_FAULTS} of {len(faults)} faults."
     elif len(faults) > 1:
@@ -85,7 +85,7 @@ def no_such_path() -> Problem:
 
 
 def no_such_resource() -> Problem:
-    return Problem(404, "SUBSCRIPTION_NOT_FOUND", "There is no subscription at this address.")
+    return Problem(404, "SUBSCRIPTION_NOT_FOUND", "There is no resource at this address.")
 
 
 def wrong_method(allowed: Sequence[str]) -> Problem:

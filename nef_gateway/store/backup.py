@@ -21,7 +21,7 @@ from nef_gateway.store.servers import FAILURES, describe
 
 HASHES = ("resource", "intent", "chores", "channel")
 LISTS = ("queue", "early")
-_DERIVED = ("resources", "index", "creating", "backlog", "recovery", "deliveries", "rate")
+_DERIVED = ("resources", "index", "creating", "backlog", "recovery", "deliveries", "expiry", "rate")
 _AF_KEY = re.compile(r"nef:\{(?P<af>[^}]+)\}:(?P<kind>[^:]+)(?::(?P<id>.+))?")
 _READ = {"string": ["GET"], "set": ["SMEMBERS"], "list": ["LRANGE", "0", "-1"], "hash": ["HGETALL"]}
 _BATCH = 100
@@ -49,17 +49,33 @@ async def entries(store: Store) -> AsyncIterator[Json]:
     others |= dict.fromkeys(f"{keys.prefix(name.split()[0])}dead" for name in seen)
     for key in others:
         async for entry in _key_entries(store, key):
-            yield entry
+            if not await _answers_for_a_latecomer(store, entry, seen):
+                yield entry
+
+
+async def _answers_for_a_latecomer(store: Store, entry: Json, seen: set[str]) -> bool:
+    """An Idempotency-Key's answer must not be saved if the scan has missed its resource."""
+    match = _AF_KEY.fullmatch(entry["key"])
+    if (
+        not match
+        or match["kind"] != "idempotency"
+        or f"{match['af']} {entry['value']['id']}" in seen
+    ):
+        return False
+    resource = f"{keys.prefix(match['af'])}resource:{entry['value']['id']}"
+    return bool(await store.command("EXISTS", resource))
 
 
 async def restore(store: Store, saved: Iterable[Json]) -> None:
     """Into a store that holds no AF's data. Until it has finished, no gateway will start on it."""
-    for server in store.servers.primaries():
+    found_format = await store.command("GET", keys.FORMAT)
+    # Subscribers are counted for the whole server, but a gateway also marks its own database.
+    for server in store.servers.primaries() if found_format else ():
         async with _reaching(store):
             listening = await server.redis.pubsub_numsub(keys.BELL)
         if listening[0][1]:
             raise StartupError("a gateway is using this store; stop them all first")
-    if await store.command("GET", keys.FORMAT) != RESTORING.encode():
+    if found_format != RESTORING.encode():
         async for found in _scan(store):
             if any(_AF_KEY.fullmatch(key) for key in found):
                 raise StartupError("the store already holds data; restore into an empty one")
@@ -73,11 +89,12 @@ async def restore(store: Store, saved: Iterable[Json]) -> None:
         for entry in batch:
             if "key" in entry:
                 await _restore_key(store, entry)
+    await store.command("SET", keys.RESTORED, 1)
     await store.command("SET", keys.FORMAT, FORMAT_VERSION)
 
 
 def _is_local(key: str) -> bool:
-    return key == keys.FORMAT or key.startswith(keys.logins(""))
+    return key in (keys.FORMAT, keys.RESTORED) or key.startswith(keys.logins(""))
 
 
 @asynccontextmanager
@@ -120,6 +137,8 @@ async def _key_entries(store: Store, key: str) -> AsyncIterator[Json]:
         while page := _text(await store.command("XRANGE", key, start, "+", "COUNT", _BATCH)):
             yield {"key": key, "type": kind, "value": page}
             start = f"({page[-1][0]}"
+    elif kind not in ("none", *_READ):
+        raise StartupError(f"the store holds {key}, which is none of the gateway's")
     elif kind != "none":
         read, *arguments = _READ[kind]
         value, ttl = await store.command(read, key, *arguments), await store.command("PTTL", key)

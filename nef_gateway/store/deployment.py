@@ -27,6 +27,13 @@ def check_format(found: str, holder: str) -> None:
         )
 
 
+async def require_used(store: Store) -> None:
+    """For a command that would find all well in a store that was named by mistake."""
+    if (found := await store.command("GET", keys.FORMAT)) is None:
+        raise StartupError("no gateway has used this store; check the configuration")
+    check_format(found.decode(errors="replace"), "the store")
+
+
 class Deployment:
     def __init__(self, store: Store, identity: str) -> None:
         self._store = store

@@ -34,6 +34,8 @@ async def embedded_server(folder: Path, *, join: bool = False) -> AsyncIterator[
     With `join`, a server that a gateway is running there will do.
     """
     socket = folder / "valkey.sock"
+    if join and not await asyncio.to_thread(folder.is_dir):
+        raise StartupError(f"no gateway has used store.dir {folder}; check the configuration")
     if join and await _answers(running := socket.readlink() if socket.is_symlink() else socket):
         yield running
         return

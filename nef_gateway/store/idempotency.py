@@ -12,6 +12,7 @@ from nef_gateway.store.connection import milliseconds
 from nef_gateway.store.keys import Ref
 
 WINDOW = 24 * 3600
+BUDGET = 256 * 1024 * 1024  # bytes of one AF's answers in a window
 
 
 class KeyedRequest(NamedTuple):
@@ -24,7 +25,7 @@ class KeyedRequest(NamedTuple):
         return cls(_digest(f"{api} {key}"), _digest(json.dumps(body, sort_keys=True)))
 
     def encode(self) -> Json:
-        return {**self._asdict(), "window": milliseconds(WINDOW)}
+        return {**self._asdict(), "window": milliseconds(WINDOW), "budget": BUDGET}
 
 
 class Created(NamedTuple):
@@ -37,6 +38,9 @@ def first_answer(af: str, recalled: Any) -> Created | None:
     if recalled == b"mismatch":
         detail = "This Idempotency-Key was used with another body. Use a new key."
         raise Problem(422, "IDEMPOTENCY_KEY_REUSED", detail)
+    if recalled == b"remembered":
+        detail = f"Answers kept for an Idempotency-Key may come to {BUDGET} bytes a day."
+        raise Problem(429, "QUOTA_EXCEEDED", detail, headers={"Retry-After": "3600"})
     if isinstance(recalled, list) and len(recalled) == 2:
         return Created(Ref.from_member(af, recalled[0].decode()), orjson.loads(recalled[1]))
     return None

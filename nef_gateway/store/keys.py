@@ -5,9 +5,13 @@ from typing import NamedTuple, Self
 
 FORMAT = "nef:format"
 DEPLOYMENT = "nef:deployment"
+RESTORED = "nef:restored"  # from a restore until the core has been brought in line with it
 AFS = "nef:afs"
 SIGNING_KEYS = "nef:signing-keys"
 BELL = "nef:bell"
+
+# In place of an API's name: the scope of all of an AF's resources for one subscriber in the UDM.
+SHARED = "udm"
 
 ID_LENGTH = 40
 _ID = re.compile(f"[0-9a-f]{{{ID_LENGTH}}}")

@@ -21,6 +21,7 @@ class Resource:
     body: Json  # what the AF sees
     core: Json  # what the core must hold; never for the AF's eyes
     secret: str  # the unguessable part of its callback addresses
+    features: str
 
     @classmethod
     def from_hash(cls, stored: Mapping[bytes, bytes]) -> Self | None:
@@ -30,6 +31,7 @@ class Resource:
             orjson.loads(stored[b"body"]),
             orjson.loads(stored[b"core"]),
             stored[b"secret"].decode(),
+            stored[b"features"].decode(),
         )
 
 
@@ -44,7 +46,7 @@ class Caller(NamedTuple):
 class State(NamedTuple):
     revision: bytes
     record: Json | None  # what the UDR should hold
-    unsettled: bool  # a write or its recovery is under way
+    leased: bool
 
 
 class Span(NamedTuple):
@@ -76,8 +78,8 @@ class Resources:
         """Of resources of one AF."""
         found = await self._store.run("states", refs[0].af, ids=[ref.member for ref in refs])
         return [
-            State(revision, orjson.loads(core).get("record"), bool(intent))
-            for revision, core, intent in found
+            State(revision, orjson.loads(core).get("record"), bool(leased))
+            for revision, core, leased in found
         ]
 
     async def caller(self, ref: Ref) -> Caller | None:

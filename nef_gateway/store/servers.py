@@ -19,6 +19,7 @@ from redis.backoff import NoBackoff
 from redis.crc import REDIS_CLUSTER_HASH_SLOTS, key_slot
 from redis.exceptions import RedisError
 
+from nef_gateway import tasks
 from nef_gateway.breaker import Breaker
 from nef_gateway.net.sockets import Address
 from nef_gateway.settings.store import Sentinel, StoreSettings
@@ -118,10 +119,21 @@ class Servers:
             async with asyncio.timeout(self._settings.timeout):
                 return await self._sentinels[place].redis.sentinel_master(sentinel.name)
 
-        answers = await asyncio.gather(*map(ask, sentinel.nodes), return_exceptions=True)
-        views = [answer for answer in answers if not isinstance(answer, BaseException)]
+        asking = [asyncio.create_task(ask(place)) for place in sentinel.nodes]
+        views, failures = [], []
+        try:
+            for answer in asyncio.as_completed(asking):
+                try:
+                    views.append(await answer)
+                except FAILURES as error:
+                    failures.append(error)
+                if len(views) > len(asking) / 2:  # a frozen one must not hold the rest up
+                    break
+        finally:
+            await tasks.cancel(*asking)
+            await asyncio.gather(*asking, return_exceptions=True)
         if not views:
-            raise answers[0]
+            raise failures[0]
         newest = max(views, key=lambda view: view["config-epoch"])  # one may have been cut off
         return [(_LAST_SLOT, Address(newest["ip"], newest["port"]))]
 

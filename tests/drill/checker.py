@@ -36,6 +36,8 @@ def _possible(outcomes):
 
 
 def _against_history(subject, resources):
+    if subject.vanished:
+        yield "lost", "it answered 404 before anyone had tried to remove it"
     endings = subject.deletes + subject.revocations
     if not resources:
         if subject.created is Outcome.DONE and not _possible(endings):
@@ -43,6 +45,8 @@ def _against_history(subject, resources):
         return
     if len(resources) > 1:
         yield "diverged", "one create made several"
+    if subject.link and resources[0]["self"] != subject.link:
+        yield "diverged", "it is not at the address that was acknowledged"
     if subject.created is Outcome.REFUSED:
         yield "diverged", "its create was refused, and it exists"
     if Outcome.DONE in endings:
@@ -69,8 +73,8 @@ def _against_udr(subject, resources, records):
         yield "diverged", "the UDR has no record"
     elif records and _parameters(records[0]) != _parameters(resources[0]):
         yield "diverged", f"the UDR has {_parameters(records[0])}"
-    elif records and records[0]["supi"] != subject.supi:
-        yield "diverged", "the UDR has another SUPI"
+    elif records and (records[0]["supi"], records[0]["dnn"]) != (subject.supi, subject.service):
+        yield "diverged", "the UDR has another SUPI or DNN"
 
 
 def _against_receiver(subject, exists, notifications):

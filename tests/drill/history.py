@@ -28,12 +28,14 @@ class Subject:
     marker: str
     gpsi: str
     supi: str
-    authorized: bool = False
+    service: str = "plain"  # which is also its DNN
     created: Outcome = Outcome.SILENT
     link: str | None = None
     # Each attribute has one writer, so its (value, outcome) pairs are in order.
     updates: dict = field(default_factory=lambda: defaultdict(list))
     deletes: list = field(default_factory=list)
     revocations: list = field(default_factory=list)
+    retired: bool = False  # from the first attempt to remove it
+    vanished: bool = False
     reports: int = 0
     events: list = field(default_factory=list)  # the numbers of those that were acknowledged

@@ -69,12 +69,14 @@ class Load:
 
     async def _create(self, chance, af):
         own = next(self._revocable, 0) if chance.random() < 0.3 else 0
-        subject = Subject(af, f"s{next(self._numbers)}", *subscriber(own), authorized=bool(own))
+        subject = Subject(
+            af, f"s{next(self._numbers)}", *subscriber(own), "authorized" if own else "plain"
+        )
         self.subjects.append(subject)
         body = {
             "suppFeat": "1FFF",
             "gpsi": subject.gpsi,
-            "afServiceId": "authorized" if own else "plain",
+            "afServiceId": subject.service,
             MARKER: subject.marker,
             "subNotifEvents": [_FAILURE],
             "notificationDestination": self._stage.receiver.url,
@@ -95,7 +97,9 @@ class Load:
         return subject.created
 
     async def _read(self, chance, subject, _attribute):
-        return (await self._api(chance, subject.af, "GET", subject.link))[0]
+        outcome, _, _ = await self._api(chance, subject.af, "GET", subject.link)
+        subject.vanished |= outcome is Outcome.REFUSED and not subject.retired
+        return outcome
 
     async def _patch(self, chance, subject, attribute):
         headers = {"Content-Type": "application/merge-patch+json"}
@@ -122,7 +126,7 @@ class Load:
         return subject.deletes[-1]
 
     async def _revoke(self, _chance, subject, _attribute):
-        if not subject.authorized:
+        if subject.service != "authorized":
             return None
         self._retire(subject)
         url, patience = f"{self._stage.core}/sandbox/v1/revocations", aiohttp.ClientTimeout(120)
@@ -160,6 +164,7 @@ class Load:
 
     def _retire(self, subject):
         self._live[subject.af].remove(subject)
+        subject.retired = True
 
     @staticmethod
     def _collection(af):

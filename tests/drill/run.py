@@ -57,10 +57,14 @@ async def drill(folder, *, seed, operations, faults, timing, recovery=True, pati
             if observed := await load.observe():
                 findings = check(load.subjects, *observed, stage.receiver.accepted)
                 clean_after = None if any(findings.values()) else clean_after or waited
+            else:
+                clean_after = None
             if clean_after is not None and waited > lease + grace + 1:
                 break
             await asyncio.sleep(1)
     assert findings is not None, "the gateways never answered again"
+    crashes = [log.name for log in folder.glob("*.log") if "Traceback" in log.read_text("utf-8")]
+    assert not crashes, f"a traceback in {crashes}"
     return Report(
         outcomes={outcome.value: load.outcomes[outcome] for outcome in Outcome},
         faults=dict(sorted(breaker.injected.items())),

@@ -58,6 +58,7 @@ class Answer:
 class Af:
     def __init__(self, http, root, af_id, token):
         self.http = http
+        self.id = af_id
         self.root = root
         self.token = token
         self.collection = f"{root}/3gpp-service-parameter/v1/{quote(af_id)}/subscriptions"

@@ -19,8 +19,20 @@ needed = pytest.mark.skipif(
 )
 
 SERVICE_PARAMETER = "TS29522_ServiceParameter.yaml"
+NORTHBOUND = {
+    "3gpp-service-parameter": SERVICE_PARAMETER,
+    "3gpp-ecs-address-provision": "TS29522_EcsAddressProvision.yaml",
+    "3gpp-5glan-pp": "TS29522_5GLANParameterProvision.yaml",
+    "3gpp-cp-parameter-provisioning": "TS29122_CpProvisioning.yaml",
+    "3gpp-network-parameter-configuration": "TS29122_NpConfiguration.yaml",
+    "3gpp-lpi-pp": "TS29522_LpiParameterProvision.yaml",
+    "3gpp-acs-pp": "TS29522_ACSParameterProvision.yaml",
+    "3gpp-grp-pp": "TS29522_GroupParametersProvisioning.yaml",
+    "3gpp-ecr-control": "TS29122_ECRControl.yaml",
+}
 _SERVICES = {
-    "/3gpp-service-parameter/v1": SERVICE_PARAMETER,
+    **{f"/{name}/v1": file for name, file in NORTHBOUND.items()},
+    "/nudm-pp/v1": "TS29503_Nudm_PP.yaml",
     "/nudm-sdm/v2": "TS29503_Nudm_SDM.yaml",
     "/nudm-ssau/v1": "TS29503_Nudm_SSAU.yaml",
     "/nudr-dr/v2": "TS29519_Application_Data.yaml",
@@ -33,8 +45,11 @@ def _document(name):
     document = yaml.load((FOLDER / name).read_text("utf-8"), loader)
     for type_name, schema in document.get("components", {}).get("schemas", {}).items():
         # Stricter than published, or a misspelt attribute would pass as an unknown one.
-        if "properties" in schema and type_name != "GADShape":
+        if "properties" in schema and type_name not in ("GADShape", "LocationArea5G"):
             schema.setdefault("additionalProperties", False)
+        for attribute in schema.get("properties", {}).values():
+            if attribute.get("nullable") and "allOf" in attribute:  # which OpenAPI 3.0 cannot mean
+                attribute["anyOf"] = [{"enum": [None]}, *attribute.pop("allOf")]
         # Published as a oneOf whose two branches both match every listed value.
         if type_name == "Failure" and "oneOf" in schema:
             schema["anyOf"] = schema.pop("oneOf")

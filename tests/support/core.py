@@ -25,6 +25,9 @@ class Core:
         self.url = url
         self.records = sandbox.udr.records
         self.authorizations = sandbox.udm.authorizations
+        self.data = sandbox.provisioned.data
+        self.entries = sandbox.provisioned.entries
+        self.groups = sandbox.provisioned.groups
         self.requests = []
         self.violations = []
         # Tests may set this: `await intercept(request, proceed)` gives the response.

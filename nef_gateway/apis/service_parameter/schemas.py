@@ -16,22 +16,15 @@ from nef_gateway.spec.fields import (
     Map,
     Nested,
     Object,
-    Parsed,
     Text,
     about,
 )
 from nef_gateway.spec.location import GeographicalArea
-from nef_gateway.spec.urls import MAX_URL, http_url
 
 # A UE ranks its rules, and each rule's routes, by one octet (TS 24.526 clause 5.2).
 _MAX_RULES = 256
 
 TwoOctets = partial(Text, "[A-Fa-f0-9]{4}", "4 hexadecimal digits")
-
-
-def _webhook_url(text: str) -> str:
-    http_url(text)
-    return text
 
 
 class NetworkDescription(Constrained):
@@ -48,11 +41,6 @@ class NetworkDescription(Constrained):
             yield "anyPlmnInd", "must be true, or left out"
 
 
-class AppDescriptor(Object):
-    osId = common.Uuid(required=True)
-    appIds = Map(Text(), required=True)
-
-
 class EthFlowDescription(Object):
     ethType = TwoOctets(required=True)
     destMacAddr = common.MacAddr48()
@@ -65,7 +53,7 @@ class EthFlowDescription(Object):
 
 
 class TrafficDescriptorComponents(Constrained):
-    appDescs = Map(Nested(AppDescriptor), **about("Applications, keyed by their osId."))
+    appDescs = Map(Nested(common.AppDescriptor), **about("Applications, keyed by their osId."))
     flowDescs = Array(Text(), **about("IP filter rules (RFC 6733) for the destination."))
     domainDescs = Array(Text(), **about("Domain names, or regular expressions for them."))
     ethFlowDescs = Array(Nested(EthFlowDescription))
@@ -79,11 +67,7 @@ class TrafficDescriptorComponents(Constrained):
             yield "pinId", "excludes every other traffic descriptor component"
         if "flowDescs" in sent and "ethFlowDescs" in sent:
             yield "ethFlowDescs", "excludes flowDescs"
-        if isinstance(apps := sent.get("appDescs"), dict):
-            for name, app in apps.items():
-                os_id = app.get("osId") if isinstance(app, dict) else None
-                if isinstance(os_id, str) and os_id.lower() != name.lower():
-                    yield "appDescs", "must use each entry's osId as its key"
+        yield from common.keyed_by_os(sent, "appDescs")
 
 
 class RouteSelectionParameterSet(Object):
@@ -132,12 +116,7 @@ def _changeable(*, removable: bool) -> dict[str, fields.Field[Any]]:
     kinds["subNotifEvents"] = partial(
         Array, Text(), 1, 16, **about("SUCCESS_UE_POL_DEL_SP, UNSUCCESS_UE_POL_DEL_SP or both.")
     )
-    kinds["notificationDestination"] = partial(
-        Parsed,
-        _webhook_url,
-        f"an http or https URL of at most {MAX_URL} characters, with no user name or password",
-        **about("The webhook."),
-    )
+    kinds["notificationDestination"] = partial(common.Webhook, **about("The webhook."))
     if not removable:
         return {name: kind() for name, kind in kinds.items()}
     by_put = {"null": "cannot be removed by PATCH; leave it out of a PUT"}
@@ -166,7 +145,7 @@ ServiceParameterData = Object.from_dict(
         "appId": Text(**about("Service: an application.")),
         "dnn": common.Dnn(**about("Service: a data network, together with snssai.")),
         "snssai": Nested(common.Snssai),
-        "mtcProviderId": Text(".{0,256}", "one line of at most 256 characters"),
+        "mtcProviderId": common.MtcProvider(),
         **_changeable(removable=False),
         "requestTestNotification": Boolean(),
         "websockNotifConfig": Nested(common.WebsockNotifConfig),
@@ -191,7 +170,3 @@ class AfNotification(Object):
     gpsis = Array(common.Gpsi())
     dnn = common.Dnn()
     snssai = Nested(common.Snssai)
-
-
-DATA = ServiceParameterData()
-PATCH = ServiceParameterDataPatch()

@@ -123,8 +123,3 @@ def targets_in(body: Json) -> list[str]:
 
 def parameters_in(body: Json) -> list[str]:
     return [name for name in PARAMETERS if name in body]
-
-
-def wants_websocket(body: Json) -> bool:
-    config = body.get("websockNotifConfig")
-    return isinstance(config, dict) and config.get("requestWebsocketUri") is True

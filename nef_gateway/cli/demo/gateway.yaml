@@ -22,7 +22,16 @@ tracking_areas: areas.geojson
 afs:
   fleet:
     client_secret: ${SECRET}
-    apis: [3gpp-service-parameter]
+    apis:
+      - 3gpp-service-parameter
+      - 3gpp-ecs-address-provision
+      - 3gpp-5glan-pp
+      - 3gpp-cp-parameter-provisioning
+      - 3gpp-network-parameter-configuration
+      - 3gpp-lpi-pp
+      - 3gpp-acs-pp
+      - 3gpp-grp-pp
+      - 3gpp-ecr-control
     parameters: [v2x, prose, ursp, a2x, tnaps, ranging]
     targets:
       gpsis: ["msisdn-4917*", "extid-*@fleet.example"]

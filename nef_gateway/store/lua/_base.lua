@@ -16,6 +16,11 @@ local function ring(topic, delay, id)
   redis.call('PUBLISH', 'nef:bell', table.concat({topic, delay, prefix, id}, ' '))
 end
 
+-- A full server lets a script finish once it has begun to write. This begins, and writes nothing.
+local function even_when_full()
+  redis.call('DEL', key('nothing'))
+end
+
 -- An agenda is a sorted set of resources by the time at which they need attention.
 local function first_due(agenda)
   return tonumber(redis.call('ZRANGE', key(agenda), 0, 0, 'WITHSCORES')[2])
@@ -32,6 +37,7 @@ end
 
 -- Returns what `take` made of each due entry, and the time until the next one (-1 for none).
 local function take_due(agenda, limit, take)
+  even_when_full()
   local taken = {}
   for _, id in ipairs(redis.call('ZRANGE', key(agenda), '-inf', now, 'BYSCORE', 'LIMIT', 0, limit)) do
     taken[#taken + 1] = take(id)

@@ -2,12 +2,12 @@
 -- committed the `answer`. Returns what a request with this key must be told, or nil to go ahead.
 local function recall(request)
   local record = key('idempotency', request.key)
-  local fingerprint, id, answer = unpack(redis.call('HMGET', record, 'fingerprint', 'id', 'answer'))
+  local fingerprint, id, scope, answer = unpack(redis.call('HMGET', record, 'fingerprint', 'id', 'scope', 'answer'))
   if not id then
     return nil
   end
   answer = answer or redis.call('HGET', key('resource', id), 'body')
-  if not answer and redis.call('HEXISTS', key('intent', id), 'owner') == 0 then
+  if not answer and redis.call('HEXISTS', key('intent', scope or id), 'owner') == 0 then
     return nil  -- that attempt failed
   end
   if fingerprint ~= request.fingerprint then

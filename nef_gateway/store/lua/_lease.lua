@@ -1,11 +1,20 @@
--- A resource has an `intent` while the core may differ from its committed state: someone holds
--- its lease, a write is in `doubt` until some time, or `chores` remain. As long as it has one,
--- it is on the recovery agenda.
+-- A lease covers a scope: one resource, or all that share documents in the UDM. A scope has an
+-- `intent` while the core may differ from its committed state: someone holds its lease, a write is
+-- in `doubt` until some time, or `chores` remain. As long as it has one, it is on the recovery agenda.
 
-local function index_resource(id, terms)
+local function index_resource(id, fields)
   redis.call('ZADD', key('resources'), 0, id)
-  for _, term in ipairs(cjson.decode(terms)) do
+  for _, term in ipairs(cjson.decode(fields.terms)) do
     redis.call('ZADD', key('index'), 0, term)
+  end
+  if fields.expires then
+    schedule('expiry', id, tonumber(fields.expires))
+  end
+end
+
+local function note_places(scope)
+  for place, subscriber in pairs(args.places) do
+    redis.call('HSET', key('intent', scope), 'place:' .. place, subscriber)
   end
 end
 
@@ -31,11 +40,16 @@ local function take_lease(id, owner)
   extend_lease(id)
 end
 
-local function describe_lease(id)
-  local intent = redis.call('HMGET', key('intent', id), 'fence', 'doubt')
+local function describe_lease(id, scope)
+  local members = {}
+  for _, term in ipairs(redis.call('ZRANGE', key('index'), '[' .. scope .. '\t', '(' .. scope .. '\n', 'BYLEX')) do
+    local member = term:sub(#scope + 2)
+    table.insert(members, member)
+    table.insert(members, redis.call('HGET', key('resource', member), 'core'))
+  end
   return {
-    id, intent[1], intent[2] and 1 or 0,
-    redis.call('HGETALL', key('resource', id)), redis.call('HGETALL', key('chores', id)),
+    id, scope, redis.call('HGETALL', key('intent', scope)), redis.call('HGETALL', key('resource', id)),
+    redis.call('HGETALL', key('chores', scope)), members,
   }
 end
 

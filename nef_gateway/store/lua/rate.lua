@@ -5,5 +5,6 @@ local booked = math.max(tonumber(redis.call('GET', key('rate'))) or 0, micros) +
 if booked - micros > SECOND then
   return 0
 end
+even_when_full()
 redis.call('SET', key('rate'), booked, 'PX', math.ceil((booked - micros) / 1000))
 return 1

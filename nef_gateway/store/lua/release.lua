@@ -1,14 +1,16 @@
 -- Gives up a lease without changing the resource.
-local id = args.id
-update_chores(id, args.done, args.chores)
-if args.core == 'unknown' then
-  raise_doubt(id)
+even_when_full()
+local scope = args.scope
+local held = owns(scope, args.owner)
+update_chores(scope, args.done, args.chores)
+-- Without the lease, our write may have landed on top of the next holder's.
+local doubtful = args.core == 'unknown' or (not held and args.core ~= 'untouched')
+if doubtful then
+  note_places(scope)
+  raise_doubt(scope)
 end
-if owns(id, args.owner) then
-  release_lease(id, args.core == 'matched', args.failed)
-elseif args.core ~= 'untouched' then
-  raise_doubt(id)  -- our write may have landed on top of the next holder's
-  call_recovery(id)
-elseif next(args.chores) then
-  call_recovery(id)
+if held then
+  release_lease(scope, args.core == 'matched', args.failed)
+elseif doubtful or next(args.chores) then
+  call_recovery(scope)
 end

@@ -14,7 +14,7 @@ for kind, messages in pairs(args.lists) do
   end
 end
 if args.hashes.resource then
-  index_resource(id, args.hashes.resource.terms)
+  index_resource(id, args.hashes.resource)
 end
 if args.lists.queue then
   announce(id)

@@ -1,7 +1,6 @@
-"""This API in the OpenAPI document."""
+"""What the OpenAPI document says of this API besides its schemas."""
 
-from nef_gateway.apis.base import Description
-from nef_gateway.apis.service_parameter import schemas
+from nef_gateway.apis.base import Examples
 from nef_gateway.spec import Json
 
 _V2X: Json = {
@@ -18,29 +17,26 @@ def _strings(name: str, description: str) -> Json:
     return {"name": name, "description": description, "schema": schema, "explode": False}
 
 
-DESCRIPTION = Description(
-    title="Service parameters",
-    resource=schemas.ServiceParameterData,
-    patch=schemas.ServiceParameterDataPatch,
-    notification=schemas.AfNotification,
-    filters=[
-        _strings("gpsis", "Those that target one of these GPSIs."),
-        _strings("mac-addrs", "Those that target one of these MAC addresses."),
-        {
-            "name": "ip-addrs",
-            "description": (
-                "Those that target one of these addresses. A JSON array of objects, each with "
-                'an ipv4Addr, ipv6Addr or ipv6Prefix: `[{"ipv4Addr": "10.45.0.9"}]`.'
-            ),
-            "schema": {"type": "string"},  # Swagger UI hangs on a parameter with JSON `content`
-        },
-        {
-            "name": "ip-domain",
-            "description": "Allowed beside an IPv4 address. A subscription has no domain to match.",
-            "schema": {"type": "string"},
-        },
-    ],
-    create_examples={
+FILTERS = [
+    _strings("gpsis", "Those that target one of these GPSIs."),
+    _strings("mac-addrs", "Those that target one of these MAC addresses."),
+    {
+        "name": "ip-addrs",
+        "description": (
+            "Those that target one of these addresses. A JSON array of objects, each with "
+            'an ipv4Addr, ipv6Addr or ipv6Prefix: `[{"ipv4Addr": "10.45.0.9"}]`.'
+        ),
+        "schema": {"type": "string"},  # Swagger UI hangs on a parameter with JSON `content`
+    },
+    {
+        "name": "ip-domain",
+        "description": "Allowed beside an IPv4 address. A subscription has no domain to match.",
+        "schema": {"type": "string"},
+    },
+]
+
+EXAMPLES = Examples(
+    create={
         "V2X policy for one UE": _V2X,
         "URSP guidance inside an area": {
             "suppFeat": "20",
@@ -67,6 +63,6 @@ DESCRIPTION = Description(
             "websockNotifConfig": {"requestWebsocketUri": True},
         },
     },
-    replace_examples={"A new V2X policy, and nothing else": {"paramOverPc5": "BwgJ"}},
-    patch_examples={"Add a policy for Uu": {"paramOverUu": "BAUG"}},
+    replace={"A new V2X policy, and nothing else": {"paramOverPc5": "BwgJ"}},
+    patch={"Add a policy for Uu": {"paramOverUu": "BAUG"}},
 )

@@ -1,0 +1,139 @@
+"""PUT and PATCH. Each builds the whole new resource, which is then planned like a create."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from marshmallow import ValidationError
+
+from nef_gateway.apis import planning
+from nef_gateway.apis.base import Api, Context
+from nef_gateway.apis.planning import TEST, WEBSOCKET
+from nef_gateway.provisioning.plan import Plan
+from nef_gateway.spec import Json, pointer, problem, validation
+from nef_gateway.spec.merge_patch import merge_patch
+from nef_gateway.spec.pointer import find, get, put
+from nef_gateway.spec.problem import Fault
+from nef_gateway.spec.slices import Slice
+
+
+def replace(api: Api, current: Json, sent: Json, context: Context) -> Plan:
+    """What cannot change may be left out, and then stays."""
+    changes, kept = _changes(api, current, sent, api.fixed), [*api.fixed, f"/{api.features_name}"]
+    if api.notifications and planning.wants_websocket(get(current, api.notifications.at)):
+        kept.append(at := f"{api.notifications.at}/{WEBSOCKET}")
+        changes += _reassigned(at, current, sent)
+    _forbid(changes)
+    return _plan(api, current, _carried(sent, current, kept), context)
+
+
+def patch(api: Api, current: Json, sent: Json, context: Context) -> Plan:
+    assert api.patch
+    _, faults = validation.check(api.patch.schema, sent)
+    change = api.patch.reshape(current, sent) if api.patch.reshape else sent
+    kept = [*api.fixed, f"/{api.features_name}"]
+    asks = (
+        [f"{api.notifications.at}/{name}" for name in (TEST, WEBSOCKET)]
+        if api.notifications
+        else []
+    )
+    _forbid(_changes(api, current, change, [*api.fixed, *asks]))
+    whole = _carried(merge_patch(current, change), current, [*kept, *asks[1:]])
+    return _plan(api, current, _carried(whole, {}, asks[:1]), context, faults)
+
+
+def replace_part(
+    api: Api, current: Json, sent: Json | None, context: Context, *, part_id: str
+) -> Plan | None:
+    """Without `sent` the part is deleted, and with its last part, the resource."""
+    assert api.parts
+    parts, key = dict(current[api.parts.attribute]), part_key(api, current, part_id)
+    if sent is None:
+        del parts[key]
+    elif sent.get(name := api.parts.id_attribute, part_id) != part_id:
+        _forbid([Fault(f"/{name}", "must be the one in the path")])
+    else:
+        parts[key] = sent
+    try:
+        return (
+            _plan(api, current, current | {api.parts.attribute: parts}, context) if parts else None
+        )
+    except problem.Problem as refusal:
+        raise _from_inside(refusal, pointer.join([api.parts.attribute, key])) from None
+
+
+def part_key(api: Api, body: Json, part_id: str) -> str:
+    assert api.parts
+    for key, part in body[api.parts.attribute].items():
+        if part[api.parts.id_attribute] == part_id:
+            return str(key)
+    raise problem.no_such_resource()
+
+
+def _from_inside(refusal: problem.Problem, at: str) -> problem.Problem:
+    """The same refusal, with pointers into the part that the AF sent."""
+    faults = [
+        fault._replace(param=fault.param[len(at) :])
+        if f"{fault.param}/".startswith(f"{at}/")
+        else fault
+        for fault in refusal.faults
+    ]
+    return problem.refusal(refusal.status, refusal.cause, faults) if faults else refusal
+
+
+def _plan(
+    api: Api, current: Json, whole: Json, context: Context, faults: Sequence[Fault] = ()
+) -> Plan:
+    plan = planning.plan(api, whole, context, faults)
+    if not api.notifications:
+        return plan
+    # It asks for one test, and then reads as it did at creation (TS 29.122 clause 5.2.5.3).
+    body = _carried(plan.body, current if plan.channel else {}, [f"{api.notifications.at}/{TEST}"])
+    return dataclasses.replace(plan, body=body)
+
+
+def _carried(body: Json, source: Json, pointers: Iterable[str]) -> Json:
+    """The body, with whatever the source has or lacks at these pointers."""
+    for at in pointers:
+        body = put(body, at, get(source, at))
+    return body
+
+
+def _changes(api: Api, current: Json, sent: Json, pointers: Iterable[str]) -> list[Fault]:
+    return [
+        Fault(at, "cannot be changed this way; create a new resource")
+        for at in pointers
+        if find(sent, at) and _meaning(api, at, sent) != _meaning(api, at, current)
+    ]
+
+
+def _meaning(api: Api, at: str, body: Json) -> Any:
+    """Equal for all spellings of one value."""
+    *parents, name = at.split("/")[1:]
+    schema: Any = api.schema
+    for parent in parents:
+        schema = schema.fields[parent].schema
+    if (value := get(body, at)) is None:
+        return None
+    try:
+        value = schema.fields[name].deserialize(value)
+    except ValidationError as error:
+        return error
+    if name in ("dnn", "snssai"):
+        return Slice.of({name: value})
+    if name == "ueMac":
+        return value.lower()
+    return None if value is False else value
+
+
+def _reassigned(at: str, current: Json, sent: Json) -> list[Fault]:
+    """TS 29.122 clause 5.2.5.4. Sending back what a GET returned asks for nothing new."""
+    same_uri = get(sent, f"{at}/websocketUri") == get(current, f"{at}/websocketUri")
+    if not find(sent, at) or (same_uri and get(sent, f"{at}/requestWebsocketUri") is not False):
+        return []
+    return [Fault(at, "already has its WebSocket URI; leave it out, or send it back unchanged")]
+
+
+def _forbid(faults: Sequence[Fault]) -> None:
+    if faults:
+        raise problem.refusal(403, "MODIFICATION_NOT_ALLOWED", faults)

@@ -1,0 +1,65 @@
+"""Resources that are one record in the UDR, with the UDM's authorizations for it."""
+
+from nef_gateway.provisioning.authorizations import Authorizations, held_by, removals
+from nef_gateway.provisioning.links import Links
+from nef_gateway.provisioning.plan import UdrRecord
+from nef_gateway.provisioning.side import Aftermath, Located, Written, touching
+from nef_gateway.southbound.udm import Udm
+from nef_gateway.southbound.udr import Udr
+from nef_gateway.spec import Json
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.leases import Lease
+from nef_gateway.store.resources import Resource
+
+
+class UdrSide:
+    def __init__(self, udm: Udm, udr: Udr, authorizations: Authorizations, links: Links) -> None:
+        self._udm = udm
+        self._udr = udr
+        self._authorizations = authorizations
+        self._links = links
+
+    async def locate(self, ref: Ref, effect: UdrRecord, *, new: bool) -> Located:
+        return Located(ref, None if effect.authorize else await self._translate(ref, effect))
+
+    async def write(
+        self, lease: Lease, located: Located, effect: UdrRecord, body: Json, secret: str
+    ) -> Written:
+        ref, identity = lease.ref, located.identity
+        held = await self._authorizations.obtain(lease, effect, secret)
+        if identity is None:
+            identities = (each["identity"] for each in reversed(held.values()))
+            identity = next(filter(None, identities), None) or await self._translate(ref, effect)
+        record = identity | effect.record
+        if "deliveryEvents" in record:
+            record["policDelivNotifUri"] = self._links.outcome_callback(ref, secret)
+            record["policDelivNotifCorreId"] = ref.id
+        with touching(lease):
+            await self._udr.put(ref.id, record)
+        return Written(body, {"record": record} | ({"authorizations": held} if held else {}))
+
+    async def erase(self, lease: Lease) -> None:
+        with touching(lease):
+            await self._udr.delete(lease.ref.id)
+
+    async def restore(self, lease: Lease) -> None:
+        if lease.resource is None:
+            return await self.erase(lease)
+        with touching(lease):
+            return await self._udr.put(lease.ref.id, lease.resource.core["record"])
+
+    def aftermath(self, lease: Lease, committed: Resource | None) -> Aftermath:
+        held = held_by(committed)
+        dropped = removals(each for each in held_by(lease.resource).items() if each[0] not in held)
+        return Aftermath(list(removals(held.items())), dropped, untidy=bool(dropped))
+
+    async def tidy(self, lease: Lease) -> list[str]:
+        return await self._authorizations.do_chores(lease)
+
+    def revocation(self, lease: Lease) -> Json | None:
+        return self._authorizations.revocation(lease)
+
+    async def _translate(self, ref: Ref, effect: UdrRecord) -> Json:
+        if effect.subscriber is None:
+            return {}
+        return await self._udm.translate(effect.subscriber, ref.af, effect.mtc_provider)

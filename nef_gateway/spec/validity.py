@@ -1,0 +1,67 @@
+"""`validityTime`: whichever object has one ends then, and takes what it holds with it."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from nef_gateway.spec.fields import Parsed
+
+_RFC_3339 = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[+-]\d\d:[0-5]\d)", re.ASCII)
+
+
+def instant(text: object) -> float:
+    """A date-time as Unix time. Raises ValueError for anything else."""
+    if not isinstance(text, str) or not _RFC_3339.fullmatch(text):
+        raise ValueError
+    return datetime.fromisoformat(text).timestamp()
+
+
+def _after(earliest: float, text: str) -> str:
+    if instant(text) <= earliest:
+        raise ValueError
+    return text
+
+
+_EXAMPLE = "such as 2040-01-31T12:00:00Z"
+DateTime = partial(Parsed, partial(_after, float("-inf")), f"a date and time {_EXAMPLE}")
+ValidityTime = partial(
+    Parsed, lambda text: _after(time.time(), text), f"a date and time in the future, {_EXAMPLE}"
+)
+
+
+def ends(value: Any) -> Iterator[float]:
+    """Every validity time at or below this value."""
+    if isinstance(value, dict) and (end := _end(value)) is not None:
+        yield end
+    if isinstance(value, dict | list):
+        for child in value.values() if isinstance(value, dict) else value:
+            yield from ends(child)
+
+
+def remaining(value: Any, now: float) -> Any:
+    """The value without what has ended. A container that this leaves empty is None as well."""
+    if isinstance(value, dict) and value:
+        if (end := _end(value)) is not None and end <= now:
+            return None
+        kept = ((name, remaining(child, now)) for name, child in value.items())
+        return {name: child for name, child in kept if child is not None} or None
+    if isinstance(value, list) and value:
+        return [left for child in value if (left := remaining(child, now)) is not None] or None
+    return value
+
+
+def _end(holder: dict[str, Any]) -> float | None:
+    try:
+        return instant(holder["validityTime"])
+    except (KeyError, ValueError):  # a map's free key may have this name too
+        return None
+
+
+def in_order(sent: dict[str, Any], start: str, end: str) -> Iterator[tuple[str, str]]:
+    with suppress(ValueError):  # absent, or reported as a fault of its own
+        if instant(sent.get(end)) <= instant(sent.get(start)):
+            yield end, f"must be after {start}"
