@@ -4,27 +4,17 @@ import asyncio
 import collections
 import json
 
-import hypothesis
 import pytest
 import schemathesis
-from hypothesis import HealthCheck, Phase
 from schemathesis import GenerationMode
-from schemathesis.checks import not_a_server_error
-from schemathesis.specs.openapi import checks
 
 from nef_gateway.apis.service_parameter.tables import PARAMETERS
 from tests.support import contract
 from tests.support.af import v2x
+from tests.support.generated import for_each_case, send_checked
 
 pytestmark = contract.needed
 
-CHECKS = [
-    not_a_server_error,
-    checks.status_code_conformance,
-    checks.content_type_conformance,
-    checks.response_headers_conformance,
-    checks.response_schema_conformance,
-]
 EVERYTHING = {"trusted": True, "app_ids": ["*"], "targets": {"gpsis": ["*"]}, "limits": None}
 COLLECTION, ITEM = "/{afId}/subscriptions", "/{afId}/subscriptions/{subscriptionId}"
 OPERATIONS = [(COLLECTION, "GET"), (COLLECTION, "POST")]
@@ -48,31 +38,21 @@ async def test_no_request_gets_a_5xx_or_an_answer_outside_the_description(
 ):
     af = await (await start(afs={"fleet": EVERYTHING})).af()
     existing, statuses = await af.create(v2x()), collections.Counter()
-    target = {"base_url": f"{af.root}/3gpp-service-parameter/v1", "headers": af.authorization}
 
     def send(case):
-        response = case.call(**target)
-        statuses[response.status_code] += 1
-        case.validate_response(response, checks=CHECKS)
+        statuses[send_checked(case, af, "3gpp-service-parameter")] += 1
 
-    def run(mode):
-        @hypothesis.settings(
-            max_examples=25, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
-        )
-        @hypothesis.given(description[path][method].as_strategy(generation_mode=mode))
-        def each(case):
+    def each(case):
+        send(case)
+        case.path_parameters = {"afId": "fleet", "subscriptionId": existing.rpartition("/")[2]}
+        send(case)
+        for body in list(grafts(case.body)):
+            case.body = body
             send(case)
-            case.path_parameters = {"afId": "fleet", "subscriptionId": existing.rpartition("/")[2]}
-            send(case)
-            for body in list(grafts(case.body)):
-                case.body = body
-                send(case)
-
-        each()
 
     has_input = method != "DELETE" and (path, method) != (ITEM, "GET")
     for mode in GenerationMode if has_input else [GenerationMode.POSITIVE]:
-        await asyncio.to_thread(run, mode)
+        await asyncio.to_thread(for_each_case, description[path][method], mode, 25, each)
 
     assert any(200 <= status < 300 for status in statuses), statuses
     assert any(400 <= status < 500 for status in statuses), statuses

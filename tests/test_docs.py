@@ -8,10 +8,11 @@ import sys
 
 from marshmallow import fields
 
+from nef_gateway.apis import APIS
 from nef_gateway.apis.service_parameter.tables import FAMILIES, FEATURES, PARAMETERS
 from nef_gateway.settings.afs import Af
 from nef_gateway.settings.gateway import Settings
-from tests.support import processes
+from tests.support import pp, processes
 from tests.support.af import GPSI, SUCCESS, subscribed
 from tests.support.configuration import ROOT, SECRETS
 from tests.support.valkey import free_port
@@ -84,6 +85,22 @@ def test_the_support_tables():
         own = {attribute: p.feature for attribute, p in PARAMETERS.items() if p.family == name}
         columns = own, filter(None, dict.fromkeys(own.values())), family.targets
         assert [name, *map(", ".join, columns), "yes" if family.needs_service_id else "no"] in table
+
+
+async def test_the_udm_guides_request(start):
+    af = await (await start(afs=pp.RIVALS)).af()
+    ((body, path),) = re.findall(r"-d '(\{.*\})' \\\n  \$GATEWAY(\S+)", page("udm-apis"))
+
+    assert (await af.request("POST", af.root + path, json.loads(body))).status == 201
+
+
+def test_the_udm_apis_tables():
+    table = rows("udm-apis")
+
+    for api in APIS[1:]:
+        (features,) = (row[1] for row in table if row[0] == api.name)
+        assert set(features.replace(",", "").split()) == api.features.agree("F" * 32)
+        assert api.path in [row[0] for row in table]
 
 
 def keys_of(declared):

@@ -19,6 +19,7 @@ async def test_the_short_drill(tmp_path):
     assert len(report.faults) == 11
     assert report.outcomes["5xx"]
     assert report.events
+    assert len(report.udm_creates) == 4
 
 
 async def test_without_recovery_it_fails(tmp_path):
@@ -32,6 +33,7 @@ async def test_without_recovery_it_fails(tmp_path):
 
 SUBJECT = Subject("af", "m", "gpsi", "supi", created=DONE, link="link")
 IN_API, IN_UDR = {MARKER: "m", "self": "link"}, {MARKER: "m", "supi": "supi", "dnn": "plain"}
+IN_UDM = {MARKER: "m", "key": "supi af"}
 
 
 def event(number):
@@ -52,6 +54,9 @@ def updated(value, *attempts):
         (None, *updated("b", ("a", DONE), ("b", FAILED))),
         (None, *updated("a", ("a", SILENT), ("b", DONE))),
         (None, {"events": [1, 3]}, [IN_API], [IN_UDR], [event(1), event(3), event(1), event(2)]),
+        (None, {"service": "np"}, [IN_API], [IN_UDM], []),
+        ("diverged", {"service": "np", "af": "other"}, [IN_API], [IN_UDM], []),
+        ("diverged", {"service": "np"}, [IN_API], [IN_UDM | {"version": 1}], []),
         ("lost", {"deletes": [REFUSED]}, [], [], []),
         ("lost", {"deletes": [DONE]}, [IN_API], [IN_UDR], []),
         ("lost", *updated("a", ("a", FAILED), ("b", DONE))),

@@ -25,7 +25,8 @@ def main(**options):
     )
     click.echo(f"{sum(report.faults.values())} faults: {report.faults}")
     click.echo(f"{report.events} events and {report.revocations} revocations acknowledged")
-    click.echo(f"{report.subscriptions} subscriptions remain")
+    click.echo(f"Creates acknowledged in the UDM: {dict(report.udm_creates)}")
+    click.echo(f"{report.resources} resources remain")
     for kind, findings in report.findings.items():
         click.echo("\n    ".join([f"{len(findings)} {kind}", *findings[:5]]))
     if report.clean_after is None:

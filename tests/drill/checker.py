@@ -1,4 +1,4 @@
-"""Compares the clients' history with the API, the UDR and the receivers. It has no gateway code."""
+"""Compares the clients' history with the API, the core and the receivers, with no gateway code."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -6,28 +6,29 @@ from itertools import pairwise
 from tests.drill.history import MARKER, Outcome
 
 KINDS = ("lost", "orphaned", "diverged", "undelivered")
+_CARRIED = ("param", "a2x", "version")
 
 
 def check(subjects, resources, records, notifications):
-    """Findings by kind. `records` is the whole UDR, and `notifications` is in order of arrival."""
-    by_marker, in_udr, arrived = defaultdict(list), defaultdict(list), defaultdict(list)
+    """Findings by kind. `records` is all that the core holds; `notifications` is as they came."""
+    by_marker, in_core, arrived = defaultdict(list), defaultdict(list), defaultdict(list)
     for resource in resources:
         by_marker[resource[MARKER]].append(resource)
     for record in records:
-        in_udr[record[MARKER]].append(record)
+        in_core[record[MARKER]].append(record)
     for notification in notifications:
         arrived[notification["subscription"]].append(notification)
 
     findings = {kind: [] for kind in KINDS}
     for subject in subjects:
-        mine, stored = by_marker.pop(subject.marker, []), in_udr.pop(subject.marker, [])
+        mine, stored = by_marker.pop(subject.marker, []), in_core.pop(subject.marker, [])
         for kind, what in [
             *_against_history(subject, mine),
-            *_against_udr(subject, mine, stored),
+            *_against_core(subject, mine, stored),
             *_against_receiver(subject, bool(mine), arrived[subject.link]),
         ]:
             findings[kind].append(f"{subject.marker}: {what}")
-    findings["orphaned"] += [f"{marker}: nobody asked for it" for marker in (*by_marker, *in_udr)]
+    findings["orphaned"] += [f"{marker}: nobody asked for it" for marker in (*by_marker, *in_core)]
     return findings
 
 
@@ -63,18 +64,25 @@ def _against_history(subject, resources):
 
 
 def _parameters(holder):
-    return {name: value for name, value in holder.items() if name.startswith(("param", "a2x"))}
+    return {name: value for name, value in holder.items() if name.startswith(_CARRIED)}
 
 
-def _against_udr(subject, resources, records):
+def _against_core(subject, resources, records):
     if len(records) > len(resources):
-        yield "orphaned", "the UDR has a record that the AF cannot see"
+        yield "orphaned", "the core has a record that the AF cannot see"
     elif len(records) < len(resources):
-        yield "diverged", "the UDR has no record"
+        yield "diverged", "the core has no record"
     elif records and _parameters(records[0]) != _parameters(resources[0]):
-        yield "diverged", f"the UDR has {_parameters(records[0])}"
-    elif records and (records[0]["supi"], records[0]["dnn"]) != (subject.supi, subject.service):
-        yield "diverged", "the UDR has another SUPI or DNN"
+        yield "diverged", f"the core has {_parameters(records[0])}"
+    elif records and not _in_its_place(subject, records[0]):
+        yield "diverged", "the core has it for another subscriber or DNN"
+
+
+def _in_its_place(subject, record):
+    if "key" not in record:
+        return (record["supi"], record["dnn"]) == (subject.supi, subject.service)
+    in_udm = {"acs": subject.supi, "lan": f"extgroupid-{subject.gpsi}@lan.test"}
+    return record["key"] == in_udm.get(subject.service, f"{subject.supi} {subject.af}")
 
 
 def _against_receiver(subject, exists, notifications):

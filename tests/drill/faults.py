@@ -17,6 +17,8 @@ _WEIGHTS = {
     "core stall": 10,
     "core late write": 14,
 }
+_WRITES = [("udr", "PUT")] * 3 + [("udr", "DELETE")]
+_WRITES += [("udm", method) for method in ("PUT", "PATCH", "DELETE")]
 
 
 class Faults:
@@ -87,7 +89,7 @@ class Faults:
     async def _core(self, kind, chance, _index):
         times, status = chance.randint(3, 12), chance.choice([500, 503, 504])
         late = chance.uniform(self._timeout, self._timeout + 0.7 * self._grace)
-        write = {"function": "udr", "method": chance.choice(["PUT", "PUT", "DELETE"])}
+        write = dict(zip(("function", "method"), chance.choice(_WRITES), strict=True))
         rule = {
             "core error": {"function": chance.choice(["udm", "udr"]), "status": status},
             "core error after the write": {**write, "status": status, "applied": True},

@@ -22,13 +22,13 @@ class Outcome(Enum):
 
 @dataclass
 class Subject:
-    """One subscription that a client tried to create. Its MARKER attribute is unique."""
+    """One resource that a client tried to create. Its MARKER attribute is unique."""
 
     af: str
     marker: str
     gpsi: str
     supi: str
-    service: str = "plain"  # which is also its DNN
+    service: str = "plain"  # which is also its DNN; or the kind of resource in the UDM
     created: Outcome = Outcome.SILENT
     link: str | None = None
     # Each attribute has one writer, so its (value, outcome) pairs are in order.

@@ -2,15 +2,13 @@
 
 import asyncio
 import itertools
-import json
 import random
-from collections import Counter
 
 import aiohttp
 from yarl import URL
 
 from tests.drill.history import MARKER, Outcome, Subject
-from tests.drill.stage import AFS, SECRET, SUBSCRIBERS, subscriber
+from tests.drill.stage import AFS, SUBSCRIBERS, subscriber
 
 _FAILURE = "UNSUCCESS_UE_POL_DEL_SP"
 _RECORDS = "/nudr-dr/v2/application-data/serviceParamData"
@@ -18,26 +16,18 @@ _RECORDS = "/nudr-dr/v2/application-data/serviceParamData"
 _ATTRIBUTES = ("paramOverUu", "paramForProSeDd", "paramForProSeDc", "a2xParamsPc5", "a2xParamsUu")
 _WEIGHTS = {"create": 22, "patch": 25, "put": 10, "read": 8, "delete": 12, "event": 20, "revoke": 3}
 _CONTENDED = 6
-_THINKING = 0.06
 
 
 class Load:
-    def __init__(self, stage, seed):
+    def __init__(self, client, seed):
         self.subjects = []
-        self.outcomes = Counter()
-        self._stage = stage
+        self._client, self._stage = client, client.stage
+        self._api, self._send = client.api, client.send
         self._seed = seed
-        self._tokens = {}
         self._live = {af: [] for af in AFS}
         self._numbers = itertools.count()
         self._revocable = iter(range(1, SUBSCRIBERS))
         self._emitting = set()
-
-    async def log_in(self):
-        for af in AFS:
-            form = {"grant_type": "client_credentials", "client_id": af, "client_secret": SECRET}
-            url = f"{self._stage.northbound[0]}/oauth2/token"
-            self._tokens[af] = (await self._send("POST", url, data=form))[1]["access_token"]
 
     async def run(self, finished):
         async def client(af, attribute):
@@ -49,11 +39,7 @@ class Load:
                 else:
                     subject = chance.choice(self._live[af][-_CONTENDED:])
                     outcome = await getattr(self, f"_{name}")(chance, subject, attribute)
-                if outcome:
-                    self.outcomes[outcome] += 1
-                await asyncio.sleep(
-                    chance.uniform(0, _THINKING) * (1 if outcome is Outcome.DONE else 5)
-                )
+                await self._client.count_and_think(chance, outcome)
 
         await asyncio.gather(*(client(af, attribute) for af in AFS for attribute in _ATTRIBUTES))
 
@@ -169,17 +155,3 @@ class Load:
     @staticmethod
     def _collection(af):
         return f"/3gpp-service-parameter/v1/{af}/subscriptions"
-
-    async def _api(self, chance, af, method, link, body=None, headers=None):
-        url = chance.choice(self._stage.northbound) + URL(link).raw_path
-        headers = {"Content-Type": "application/json", **(headers or {})}
-        headers["Authorization"] = f"Bearer {self._tokens[af]}"
-        return await self._send(method, url, data=body and json.dumps(body), headers=headers)
-
-    async def _send(self, method, url, **options):
-        try:
-            async with self._stage.http.request(method, url, **options) as response:
-                answer = await response.json(content_type=None)
-                return Outcome.of(response.status), answer, response.headers
-        except (aiohttp.ClientError, TimeoutError):
-            return Outcome.SILENT, None, {}

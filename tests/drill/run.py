@@ -1,14 +1,18 @@
 """One drill, from setting the stage to the verdict."""
 
 import asyncio
+import operator
 import time
+from collections import Counter
 from dataclasses import dataclass
 
 from tests.drill.checker import check
+from tests.drill.client import Client
 from tests.drill.faults import Faults
 from tests.drill.history import Outcome
 from tests.drill.load import Load
 from tests.drill.stage import set_up
+from tests.drill.udm_load import UdmLoad
 from tests.support.waiting import eventually
 
 # The promise: this long after everything is up again, all agree.
@@ -22,7 +26,8 @@ QUICK = {"core": {"timeout": 0.7, "late_write_grace": 3}, "notifications": {"tim
 class Report:
     outcomes: dict
     faults: dict
-    subscriptions: int
+    resources: int
+    udm_creates: dict
     events: int
     revocations: int
     seconds: float
@@ -35,27 +40,29 @@ async def drill(folder, *, seed, operations, faults, timing, recovery=True, pati
     lease = 3 * timeout + 1
     settings = {} if timing is DEFAULTS else timing  # so that it really is the gateway's defaults
     async with asyncio.timeout(_LONGEST), set_up(folder, settings, recovery, seed) as stage:
-        load, breaker = (
-            Load(stage, seed),
-            Faults(stage, seed, timeout=timeout, lease=lease, grace=grace),
-        )
-        await load.log_in()
+        client = Client(stage)
+        load, udm_load = Load(client, seed), UdmLoad(client, seed)
+        breaker = Faults(stage, seed, timeout=timeout, lease=lease, grace=grace)
+        await client.log_in()
         began = time.monotonic()
         async with asyncio.TaskGroup() as group:
             over = asyncio.Event()
             group.create_task(load.run(over.is_set))
+            group.create_task(udm_load.run(over.is_set))
             await breaker.run(faults)
-            await eventually(lambda: load.outcomes[Outcome.DONE] >= operations, _LONGEST)
+            await eventually(lambda: client.outcomes[Outcome.DONE] >= operations, _LONGEST)
             await breaker.finale()
             over.set()
             ended = time.monotonic()
-        await load.log_in()
+        await client.log_in()
         clean_after = findings = None
+        subjects = [*load.subjects, *udm_load.subjects.values()]
 
         # A write may land late, so one clean look is not enough.
         while (waited := time.monotonic() - ended) < patience:
-            if observed := await load.observe():
-                findings = check(load.subjects, *observed, stage.receiver.accepted)
+            if (in_udr := await load.observe()) and (in_udm := await udm_load.observe()):
+                resources, records = map(operator.add, in_udr, in_udm)
+                findings = check(subjects, resources, records, stage.receiver.accepted)
                 clean_after = None if any(findings.values()) else clean_after or waited
             else:
                 clean_after = None
@@ -66,9 +73,10 @@ async def drill(folder, *, seed, operations, faults, timing, recovery=True, pati
     crashes = [log.name for log in folder.glob("*.log") if "Traceback" in log.read_text("utf-8")]
     assert not crashes, f"a traceback in {crashes}"
     return Report(
-        outcomes={outcome.value: load.outcomes[outcome] for outcome in Outcome},
+        outcomes={outcome.value: client.outcomes[outcome] for outcome in Outcome},
         faults=dict(sorted(breaker.injected.items())),
-        subscriptions=len(observed[0]) if observed else 0,
+        resources=len(resources),
+        udm_creates=Counter(s.service for s in udm_load.subjects.values() if s.link),
         events=sum(len(subject.events) for subject in load.subjects),
         revocations=sum(Outcome.DONE in subject.revocations for subject in load.subjects),
         seconds=ended - began,

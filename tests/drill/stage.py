@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import aiohttp
 import yaml
 
+from tests.support.contract import NORTHBOUND
 from tests.support.processes import COMMAND
 from tests.support.receiver import Receiver, run_receiver
 from tests.support.topologies import Sentinels
@@ -82,9 +83,11 @@ class Stage:
 def _configuration(store, core, timing, ports):
     grants = {
         "client_secret": SECRET,
-        "apis": ["3gpp-service-parameter"],
+        "apis": list(NORTHBOUND),
         "parameters": ["v2x", "prose", "a2x"],
-        "targets": {"gpsis": ["*"]},
+        "targets": {"gpsis": ["*"], "groups": ["*"]},
+        "slices": [{"dnn": "plain", "snssai": {"sst": 1}}],
+        "app_ids": ["*"],
         "services": {
             name: {"dnn": name, "snssai": {"sst": 1}, "udm_authorization": name == "authorized"}
             for name in ("plain", "authorized")

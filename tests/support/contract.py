@@ -86,6 +86,14 @@ def notification_faults(body):
     return [fault for found in faults for fault in found] if body else ["an empty array"]
 
 
+def northbound_paths():
+    return {
+        f"/{name}/v1{path}": item
+        for name, file in NORTHBOUND.items()
+        for path, item in _document(file)["paths"].items()
+    }
+
+
 def _operation(method, path):
     for root, file in _SERVICES.items():
         for template, item in _document(file)["paths"].items() if path.startswith(root) else ():

@@ -112,7 +112,9 @@ API = Api(
                 "dnnSnssaiGrpData": _TRUCKS | {"defQos": {"5qi": 9, "arp": _ARP}},
             }
         },
-        replace={"A service area instead": {"dnnSnssaiGrpData": _TRUCKS | _IN_BERLIN}},
+        replace={
+            "A service area instead": {"afId": "fleet", "dnnSnssaiGrpData": _TRUCKS | _IN_BERLIN}
+        },
         patch={"A service area as well": {"dnnSnssaiGrpData": _TRUCKS | _IN_BERLIN}},
     ),
 )

@@ -1,0 +1,45 @@
+"""Requests to either gateway and to the sandbox, with their outcomes."""
+
+import asyncio
+import json
+from collections import Counter
+
+import aiohttp
+from yarl import URL
+
+from tests.drill.history import Outcome
+from tests.drill.stage import AFS, SECRET
+
+_THINKING = 0.06
+
+
+class Client:
+    def __init__(self, stage):
+        self.stage = stage
+        self.outcomes = Counter()
+        self._tokens = {}
+
+    async def log_in(self):
+        for af in AFS:
+            form = {"grant_type": "client_credentials", "client_id": af, "client_secret": SECRET}
+            url = f"{self.stage.northbound[0]}/oauth2/token"
+            self._tokens[af] = (await self.send("POST", url, data=form))[1]["access_token"]
+
+    async def count_and_think(self, chance, outcome):
+        if outcome:
+            self.outcomes[outcome] += 1
+        await asyncio.sleep(chance.uniform(0, _THINKING) * (1 if outcome is Outcome.DONE else 5))
+
+    async def api(self, chance, af, method, link, body=None, headers=None):
+        url = chance.choice(self.stage.northbound) + URL(link).raw_path
+        headers = {"Content-Type": "application/json", **(headers or {})}
+        headers["Authorization"] = f"Bearer {self._tokens[af]}"
+        return await self.send(method, url, data=body and json.dumps(body), headers=headers)
+
+    async def send(self, method, url, **options):
+        try:
+            async with self.stage.http.request(method, url, **options) as response:
+                answer = await response.json(content_type=None)
+                return Outcome.of(response.status), answer, response.headers
+        except (aiohttp.ClientError, TimeoutError):
+            return Outcome.SILENT, None, {}

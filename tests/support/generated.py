@@ -1,0 +1,31 @@
+"""Seeded requests from schemathesis, and what every answer to one must satisfy."""
+
+import hypothesis
+from hypothesis import HealthCheck, Phase
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi import checks
+
+_CHECKS = [
+    not_a_server_error,
+    checks.status_code_conformance,
+    checks.content_type_conformance,
+    checks.response_headers_conformance,
+    checks.response_schema_conformance,
+]
+
+
+def for_each_case(operation, mode, count, action):
+    @hypothesis.settings(
+        max_examples=count, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+    )
+    @hypothesis.given(operation.as_strategy(generation_mode=mode))
+    def each(case):
+        action(case)
+
+    each()
+
+
+def send_checked(case, af, api):
+    response = case.call(base_url=f"{af.root}/{api}/v1", headers=af.authorization)
+    case.validate_response(response, checks=_CHECKS)
+    return response.status_code
