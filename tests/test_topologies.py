@@ -114,7 +114,8 @@ async def test_a_slot_on_the_move_gives_503_and_then_all_its_data(
         store.ask(target, "SETSLOT", slot, "IMPORTING", store.ask(source, "MYID"))
         store.ask(source, "SETSLOT", slot, "MIGRATING", store.ask(target, "MYID"))
 
-        for key in source.client.keys("nef:{fleet}:[fi]*") + source.client.keys("nef:{fleet}:res*"):
+        # The rate limiter's key may expire, and must not be the last one left.
+        for key in sorted(source.client.keys("nef:{fleet}:*"), key=lambda k: b"rate" not in k):
             source.client.migrate("127.0.0.1", target.port, key, 0, 5000)
             assert (await af.post(v2x())).status == 503
         for each in (target, source):

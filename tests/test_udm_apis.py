@@ -147,7 +147,7 @@ LIVES = {
                     "batteryInds": ["BATTERY_RECHARGE", "BATTERY_NO_REPLACE"],
                     "expectedUmts": [
                         {"civicAddresses": [BERLIN], "umtTime": "08:00:00"},
-                        {"geographicAreas": [IN_MUNICH]},
+                        {"geographicAreas": [IN_MUNICH], "umtTime": "18:00:00"},
                     ],
                     "expectedUmtDays": 6,
                     "expectedUmtDaysAdd": [7],
@@ -170,14 +170,11 @@ LIVES = {
                         },
                         "expectedUmts": [
                             {
-                                "nwAreaInfo": {"tais": tais(1, 2)},
-                                "umtTime": {"timeOfDay": "08:00:00", "dayOfWeek": 6},
-                            },
-                            {"nwAreaInfo": {"tais": tais(3)}},
-                            {
-                                "nwAreaInfo": {"tais": tais(1, 2)},
-                                "umtTime": {"timeOfDay": "08:00:00", "dayOfWeek": 7},
-                            },
+                                "nwAreaInfo": {"tais": area},
+                                "umtTime": {"timeOfDay": time, "dayOfWeek": day},
+                            }
+                            for day in (6, 7)
+                            for area, time in [(tais(1, 2), "08:00:00"), (tais(3), "18:00:00")]
                         ],
                         **MINE,
                         **PROVIDED,
@@ -194,10 +191,11 @@ LIVES = {
                     "accuracyLevel": "1.00",
                 },
                 {
+                    "accuracyLevel": "0.10",
                     "appExpUeBehvs": [
-                        {"appId": "maps", "expPduSesInacTm": WINDOW},
+                        {"appId": "maps", "expPduSesInacTm": WINDOW, "accuracyLevel": "0.20"},
                         {"flowDescriptions": ["f"], "expPduSesInacTm": WINDOW},
-                    ]
+                    ],
                 },
             )[1],
             data(
@@ -214,10 +212,15 @@ LIVES = {
                     },
                     "appSpecificExpectedUeBehaviour": {
                         "appSpecificExpectedUeBehaviourData": {
-                            "set1/0": {"appId": "maps", "expectedInactivityTime": 3600},
+                            "set1/0": {
+                                "appId": "maps",
+                                "expectedInactivityTime": 3600,
+                                "accuracyLevel": "0.20",
+                            },
                             "set1/1": {
                                 "trafficFilters": [{"flowId": 1, "flowDescriptions": ["f"]}],
                                 "expectedInactivityTime": 3600,
+                                "accuracyLevel": "0.10",
                             },
                         },
                         **MINE,
@@ -439,6 +442,13 @@ async def test_coverage_restriction(af, core, valkey):
         set(),
         [],
     )
+
+
+async def test_a_network_named_without_wideband_data_keeps_its_restriction(af, core):
+    await send(af, pp.ecr(restrictedPlmnIds=[HOME], ecrDataWbs=[{"plmnId": HOME}]))
+
+    (info,) = core.data[SUPI]["ecRestriction"]["plmnEcInfos"]
+    assert info["ecRestrictionDataWb"] == {"ecModeARestricted": True, "ecModeBRestricted": True}
 
 
 async def test_an_empty_list_lifts_a_restriction_that_the_gateway_never_set(af, core):

@@ -10,6 +10,7 @@ PAST, STRANGER = "2020-01-01T00:00:00Z", "msisdn-15550100"
 WINDOW = {"startTime": PAST, "stopTime": "2040-01-01T00:00:00Z"}
 HOME = {"mcc": "001", "mnc": "01"}
 TRUCKS = {"msisdn": None, "externalGroupId": "trucks@fleet.example"}
+STOP = {"civicAddresses": [BERLIN]}
 
 
 @pytest.fixture
@@ -20,7 +21,7 @@ async def gateway(start):
 
 
 def umt(**stop):
-    return pp.cp({"expectedUmts": [{"civicAddresses": [BERLIN], **stop}]})
+    return pp.cp({"expectedUmts": [STOP | stop]})
 
 
 REFUSED = [
@@ -30,6 +31,11 @@ REFUSED = [
     (pp.cp(dnn="internet"), 400, "/dnn"),
     (umt(umtDuration=5), 400, f"{SET}/expectedUmts/0/umtDuration"),
     (pp.cp({"periodicTime": 1, "expectedUmtDays": 1}), 400, f"{SET}/expectedUmtDays"),
+    (
+        pp.cp({"expectedUmts": [STOP, STOP | {"umtTime": "08:00:00"}], "expectedUmtDays": 1}),
+        400,
+        f"{SET}/expectedUmtDays",
+    ),
     (
         pp.cp({"periodicTime": 1, "periodicCommunicationIndicator": "ON_DEMAND"}),
         400,
@@ -149,6 +155,7 @@ async def test_updates_keep_the_target_and_the_grants(af, refused):
 
     for request, status, pointer in [
         (af.put(lan, pp.lan(sessionType="IPV4")[1]), 403, f"{LAN}/sessionType"),
+        (af.put(lan, pp.lan(mtcProviderId="fleet-mtc")[1]), 403, f"{LAN}/mtcProviderId"),
         (af.patch(lan, {"5gLanParamsPatch": {"gpsis": {"b": STRANGER}}}), 403, f"{LAN}/gpsis/b"),
         (af.patch(lan, {"5gLanParamsPatch": {"gpsis": {"a": None}}}), 400, f"{LAN}/gpsis"),
         (af.put(lpi, pp.lpi(gpsi=pp.OTHER_GPSI)[1]), 403, "/gpsi"),

@@ -2,7 +2,6 @@
 
 import asyncio
 import signal
-from datetime import UTC, datetime, timedelta
 
 import aiohttp
 import pytest
@@ -10,12 +9,21 @@ import pytest
 from tests.support import pp, processes
 from tests.support.af import GPSI
 from tests.support.core import SUPI
-from tests.support.pp import DEPOT, create, in_udm, send
+from tests.support.pp import (
+    DEPOT,
+    ENTRY,
+    QUICK,
+    TAKEN,
+    create,
+    hosts,
+    in_udm,
+    privacy,
+    send,
+    settled,
+    soon,
+)
 from tests.support.waiting import eventually
 
-ENTRY = f"{SUPI} fleet"
-QUICK = {"timeout": 1, "late_write_grace": 2}
-TAKEN = (409, "ALREADY_PROVISIONED")
 ALIAS = "extid-truck1@fleet.example"
 
 
@@ -27,25 +35,6 @@ async def gateway(start):
 @pytest.fixture
 async def drones(gateway):
     return await gateway.af("drones")
-
-
-def hosts(core, key=ENTRY):
-    entry = core.entries.get(key, {})
-    infos = [entry.get("ecsAddrConfigInfo"), *entry.get("additionalEcsAddrConfigInfos", ())]
-    return [info["ecsServerAddr"]["ecsFqdnList"][0] for info in infos if info]
-
-
-def privacy(core):
-    held = core.data.get(SUPI, {}).get("lcsPrivacy")
-    return held and (held["afInstanceId"], held["lpi"]["locationPrivacyInd"])
-
-
-def settled(valkey):
-    return eventually(lambda: "intent" not in valkey.kinds_of_key())
-
-
-def soon(**delta):
-    return (datetime.now(UTC) + timedelta(**delta)).isoformat()
 
 
 async def test_one_entry_holds_all_of_an_afs_resources(af, drones, core):
@@ -240,47 +229,6 @@ async def test_after_a_kill_the_committed_state_comes_back(gateway, af, spawn, c
     await settled(valkey)
     assert in_udm(core) == before
     assert len(valkey.client.keys("nef:title:*")) == 1
-
-
-async def test_the_validity_time_is_the_one_that_the_udm_confirms(af, core):
-    created = await send(af, pp.np(validityTime=soon(days=400)))
-    assert created.json["validityTime"] == core.entries[ENTRY]["validityTime"] < soon(days=31)
-
-    wanted = soon(days=1)
-    assert (await af.patch(created.json["self"], {"validityTime": wanted})).json[
-        "validityTime"
-    ] == wanted
-    updated = await af.patch(created.json["self"], {"validityTime": soon(days=400)})
-    assert updated.json["validityTime"] == core.entries[ENTRY]["validityTime"] < soon(days=31)
-
-
-async def test_an_expired_resource_goes_and_takes_no_neighbour_with_it(af, core, valkey):
-    await create(af, pp.ecs())
-    link = await create(af, pp.np(validityTime=soon(seconds=1.5)))
-    assert "validityTime" not in core.entries[ENTRY]
-    await core.fail("udm", status=503)
-
-    await eventually(lambda: "expiry" not in valkey.kinds_of_key())
-    assert (await af.get(link)).status == 404
-
-    await core.mend()
-    await settled(valkey)
-    assert core.entries[ENTRY].keys() == {"ecsAddrConfigInfo", "referenceId"}
-
-
-async def test_cp_sets_expire_one_by_one(af, core, valkey):
-    sets = {"periodicTime": 1, "validityTime": soon(seconds=1.5)}, {"trafficProfile": "x"}
-    link = await create(af, pp.cp(*sets))
-
-    await eventually(lambda: not valkey.kinds_of_key() & {"expiry", "intent"})
-    (left,) = (await af.get(link)).json["cpParameterSets"].values()
-    assert core.data[SUPI]["expectedUeBehaviourExtension"]["expectedUeBehaviourData"] == {
-        "set1": sets[1]
-    }
-
-    await af.put(left["self"], left | {"validityTime": soon(seconds=1.5)})
-    await eventually(lambda: valkey.kinds_of_key() == set())
-    assert (core.data, valkey.client.keys("nef:title:*")) == ({}, [])
 
 
 async def test_a_repeat_with_a_key_is_no_conflict(af):

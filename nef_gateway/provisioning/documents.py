@@ -13,6 +13,7 @@ from nef_gateway.spec.validity import instant
 GROUP = "5gVnGroup"
 ECS, CHARACTERISTICS = "ecsAddrConfigInfo", "communicationCharacteristics"
 ENTRY = (ECS, CHARACTERISTICS)
+CONFIRMED = "confirmed"  # in a `core` whose part of the entry has a validity time from the UDM
 
 _ALL_IDS = ("afInstanceId", "referenceId", "mtcProviderInformation")
 # The attributes of pp-data, and the ids that each one's type has.
@@ -39,6 +40,11 @@ def titles(cores: Iterable[Json]) -> set[str]:
     return {title_of(place) for core in cores for place in core["places"] if place != ECS}
 
 
+def titles_of(places: Iterable[str]) -> set[str]:
+    """Those that all AFs could write. Each has an entry of its own."""
+    return {title_of(place) for place in places if place not in ENTRY}
+
+
 def holder(members: Members, place: str) -> Json | None:
     return next((core for core in members.values() if place in core["places"]), None)
 
@@ -50,8 +56,14 @@ def value_at(members: Members, place: str, af: str) -> Json | None:
     return {**core["places"][place], **_ids(core, af, PP_DATA.get(place, _ALL_IDS))}
 
 
+def without_the_groups(values: Json, members: Members) -> Json:
+    """Only the values of resources other than the VN group's."""
+    group = holder(members, GROUP)
+    return {p: value for p, value in values.items() if value and holder(members, p) is not group}
+
+
 def entry(members: Members, af: str, writer: str = "") -> Json | None:
-    """The pp-data-store entry. It has one of each id, which are the `writer`'s if it has them."""
+    """The pp-data-store entry. It has one of each id, which are the `writer`'s."""
     cores = [members[name] for name in sorted(members, key=lambda name: name.partition("/")[2])]
     parts = [(place, core) for core in cores for place in ENTRY if place in core["places"]]
     if not parts:
@@ -60,7 +72,9 @@ def entry(members: Members, af: str, writer: str = "") -> Json | None:
     until = []
     for place, core in parts:
         value = dict(core["places"][place])
-        until.append(value.pop("validityTime", None))
+        # Only a writer can be told of an earlier time, so no other's is put to the UDM anew.
+        end = value.pop("validityTime", None)
+        until.append(end if CONFIRMED in core or core is members.get(writer) else None)
         if place == CHARACTERISTICS:
             document[place] = value
         elif plmn := value.pop("plmn", None):
@@ -71,11 +85,16 @@ def entry(members: Members, af: str, writer: str = "") -> Json | None:
             document[ECS] = value
         document |= _ids(core, af, _ALL_IDS[1:])
     if writer in members:
+        document.pop("mtcProviderInformation", None)
         document |= _ids(members[writer], af, _ALL_IDS[1:])
     # The UDM would end all of it at this time. What ends sooner, the gateway takes out itself.
     if all(until):
         document["validityTime"] = max(until, key=instant)
     return document
+
+
+def shrinking(members: Members, values: Json, af: str) -> list[str]:
+    return [place for place, new in values.items() if shrinks(value_at(members, place, af), new)]
 
 
 def shrinks(old: Any, new: Any) -> bool:

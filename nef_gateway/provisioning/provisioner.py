@@ -114,11 +114,11 @@ class Provisioner:
             lease = await self.writes.begin(ref, removing=True)
             assert lease.resource
             old, draft = lease.resource, None
-            async with self._undoing_failure(lease):
-                await self.udm.note_own_places(lease)
             body, places = (
                 validity.remaining(each, now) for each in (old.body, old.core["places"])
             )
+            async with self._undoing_failure(lease):
+                await self.udm.note_own_places(lease, staying=places if body else None)
             if body and places:
                 left = dataclasses.replace(old, body=body, core=old.core | {"places": places})
                 draft = Draft(left, same_channel=True, expires=_expiry(left))

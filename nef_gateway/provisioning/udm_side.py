@@ -6,21 +6,21 @@ certain. Nothing is written to a place without its title.
 """
 
 import copy
-import hashlib
 from collections.abc import Collection
 from contextlib import suppress
 from functools import reduce
 
-from nef_gateway.provisioning import documents, vn_groups
-from nef_gateway.provisioning.documents import CHARACTERISTICS, ENTRY, GROUP, PP_DATA, Members
+from nef_gateway.provisioning import documents, pp_data, vn_groups
+from nef_gateway.provisioning.documents import CHARACTERISTICS, CONFIRMED, ENTRY, GROUP, Members
 from nef_gateway.provisioning.plan import UdmData
+from nef_gateway.provisioning.scopes import Scopes, digest
 from nef_gateway.provisioning.side import Aftermath, Located, Written, check_deadline, touching
-from nef_gateway.southbound.udm import GROUP_PREFIX, Udm
-from nef_gateway.southbound.udm_pp import ANY_UE, UdmPp
+from nef_gateway.southbound.errors import CoreError
+from nef_gateway.southbound.udm import Udm
+from nef_gateway.southbound.udm_pp import UdmPp
 from nef_gateway.spec import Json
 from nef_gateway.spec.problem import Problem
 from nef_gateway.spec.validity import instant
-from nef_gateway.store import keys
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.leases import CoreState, Lease
 from nef_gateway.store.resources import Resource
@@ -33,17 +33,15 @@ _MAX_MEMBERS = 100
 
 class UdmSide:
     def __init__(self, udm: Udm, pp: UdmPp, writes: Writes, titles: Titles) -> None:
-        self._udm = udm
+        self._scopes = Scopes(udm)
         self._pp = pp
         self._writes = writes
         self._titles = titles
 
     async def locate(self, ref: Ref, effect: UdmData, *, new: bool) -> Located:
-        identity = effect.subscriber
-        if new and identity != ANY_UE and not identity.startswith(GROUP_PREFIX):
-            # Nudm_PP needs no SUPI, but two GPSIs of one UE lead to the same documents.
-            identity = (await self._udm.translate(identity, ref.af, effect.mtc_provider))["supi"]
-        return Located(Ref(keys.SHARED, ref.af, _digest(identity, keys.ID_LENGTH)))
+        if not new:
+            return Located(ref)
+        return Located(await self._scopes.of(ref.af, effect.subscriber, effect.mtc_provider))
 
     async def write(
         self, lease: Lease, located: Located, effect: UdmData, body: Json, secret: str
@@ -52,9 +50,12 @@ class UdmSide:
         core: Json = {
             "subscriber": effect.subscriber,
             "mtcProvider": effect.mtc_provider,
-            "referenceId": int(_digest(lease.ref.af + member, 13), 16),
+            "referenceId": int(digest(lease.ref.af + member, 13), 16),
             "places": copy.deepcopy(effect.places),
         }
+        if lease.resource and not await self._scopes.leads_to(lease.scope, effect.subscriber):
+            detail = "This GPSI no longer names the UE that it did. Delete the resource."
+            raise Problem(404, "USER_NOT_FOUND", detail)
         if len(others) >= _MAX_MEMBERS:
             raise _taken(f"You already have {_MAX_MEMBERS} resources for this target.")
         for name, other in others.items():
@@ -68,15 +69,19 @@ class UdmSide:
         return _as_confirmed(Written(body, core), confirmed, effect, sole=not others)
 
     async def erase(self, lease: Lease) -> None:
-        if lease.resource:
-            await self._change(lease, _others(lease), lease.resource.core["subscriber"])
+        assert lease.resource
+        if subscriber := await self._scopes.name_for(lease):
+            await self._change(lease, _others(lease), subscriber)
+        else:
+            await self.note_own_places(lease)  # so that their titles are given up
 
     async def clear(self, lease: Lease, effect: UdmData) -> None:
         """Empty the effect's places, whether or not this AF has filled them."""
         await self._change(lease, _others(lease), effect.subscriber, effect.places)
 
     async def restore(self, lease: Lease) -> None:
-        await self._apply(lease, lease.members, blind=list(lease.places))
+        if lease.places and (subscriber := await self._scopes.name_for(lease)):
+            await self._apply(lease, lease.members, subscriber, blind=list(lease.places))
 
     def aftermath(self, lease: Lease, committed: Resource | None) -> Aftermath:
         lease.members = _others(lease) | ({lease.ref.member: committed.core} if committed else {})
@@ -86,23 +91,25 @@ class UdmSide:
         matched = lease.core is CoreState.MATCHED and not lease.may_land_late
         if matched or (lease.core is CoreState.UNTOUCHED and not lease.in_doubt):
             for title in _spare_titles(lease):
-                check_deadline(lease)
-                await self._titles.give_up(lease.scope, title)
+                await self._give_up(lease, title)
         return []
 
     def revocation(self, lease: Lease) -> Json | None:
         return None
 
-    async def note_own_places(self, lease: Lease) -> None:
-        """So that a restore covers all that the lease's resource has."""
+    async def note_own_places(self, lease: Lease, staying: Json | None = None) -> None:
+        """So that a restore covers what the lease's resource has, except what is `staying`."""
         if lease.resource:
-            places, subscriber = lease.resource.core["places"], lease.resource.core["subscriber"]
-            await self._writes.note_places(lease, dict.fromkeys(places, str(subscriber)))
+            core = lease.resource.core
+            places = (p for p, value in core["places"].items() if (staying or {}).get(p) != value)
+            await self._writes.note_places(lease, dict.fromkeys(places, str(core["subscriber"])))
 
     async def compare(self, lease: Lease) -> list[str] | None:
         """How the readable documents differ from the committed state; None if one is missing."""
         assert lease.resource
         af, core, names = lease.ref.af, lease.resource.core, list[str]()
+        if not await self._scopes.leads_to(lease.scope, core["subscriber"]):
+            return None
         if wanted := documents.entry(lease.members, af) if core["places"].keys() & ENTRY else None:
             if (found := await self._pp.read_entry(core["subscriber"], af)) is None:
                 return None
@@ -123,12 +130,18 @@ class UdmSide:
         blind = list(lease.places) if lease.in_doubt else []
         had = lease.resource.core["places"] if lease.resource else ()
         await self._writes.note_places(lease, dict.fromkeys([*had, *claimed], subscriber))
-        for title in sorted({documents.title_of(place) for place in claimed if place not in ENTRY}):
-            if not await self._titles.take(lease.scope, title):
-                raise _taken(f"Another AF has provisioned this target's {title}.")
+        acquired = set()
         try:
-            return await self._apply(lease, members, blind)
+            for title in sorted(documents.titles_of(claimed)):
+                if not await self._titles.held(lease.scope, title):
+                    if not await self._titles.take(lease.scope, title):
+                        raise _taken(f"Another AF has provisioned this target's {title}.")
+                    acquired.add(title)
+            return await self._apply(lease, members, subscriber, blind)
         except Problem as error:
+            # Without its title a place is not restored, so what we never changed is left alone.
+            for title in acquired - documents.titles_of(lease.written):
+                await self._give_up(lease, title)
             # After a considered refusal nothing is still on its way, so undo the rest at once.
             if error.status < 500 and lease.core is CoreState.UNKNOWN:
                 with suppress(Problem):
@@ -136,50 +149,50 @@ class UdmSide:
                     lease.core = CoreState.MATCHED
             raise
 
-    async def _apply(self, lease: Lease, members: Members, blind: Collection[str]) -> Json:
+    async def _apply(
+        self, lease: Lease, members: Members, subscriber: str, blind: Collection[str]
+    ) -> Json:
         """The UDM may hold anything at the `blind` places. Returns the entry as it confirmed it."""
-        ours = {}
-        for place, subscriber in lease.places.items():
-            title, core = documents.title_of(place), documents.holder(members, place)
-            may_write = self._titles.take if core else self._titles.held
-            if place in ENTRY or await may_write(lease.scope, title):
-                ours[place] = core["subscriber"] if core else subscriber
+        af, places = lease.ref.af, await self._ours(lease, members)
+        values = {place: documents.value_at(members, place, af) for place in places - set(ENTRY)}
+        asked = members is not lease.members and lease.ref.member in members
+
+        found = await self._pp.read_group(subscriber) if GROUP in values else None
+        if vn_groups.is_foreign(found, af, had=bool(documents.holder(lease.members, GROUP))):
+            if asked and GROUP in members[lease.ref.member]["places"]:
+                raise _taken("This VN group exists, and you did not create it.")
+            values = documents.without_the_groups(values, members)
 
         # A group comes before what is provisioned for it, and goes after.
-        group, af = documents.value_at(members, GROUP, lease.ref.af), lease.ref.af
-        had = documents.holder(lease.members, GROUP) is not None
-        if GROUP in ours and group:
-            mine = await vn_groups.set_group(self._pp, lease, ours[GROUP], group, had)
-            if not mine and members is not lease.members:
-                raise _taken("This VN group exists, and you did not create it.")
-        await self._patch_data(
-            lease, members, {p: s for p, s in ours.items() if p in PP_DATA}, blind
-        )
+        if values.get(GROUP):
+            await vn_groups.set_group(self._pp, lease, subscriber, found, values[GROUP])
         confirmed: Json = {}
-        if subscriber := next((ours[place] for place in ENTRY if place in ours), ""):
-            entry = documents.entry(members, af, lease.ref.member)
-            confirmed = await self._set_entry(lease, subscriber, entry)
-        if GROUP in ours and not group:
-            await vn_groups.set_group(self._pp, lease, ours[GROUP], None, had)
+        try:
+            data = {place: value for place, value in values.items() if place != GROUP}
+            stale = [*blind, *documents.shrinking(lease.members, data, af)]
+            await pp_data.set_values(self._pp, lease, subscriber, data, stale)
+            if not places.isdisjoint(ENTRY):
+                entry = documents.entry(members, af, lease.ref.member if asked else "")
+                confirmed = await self._set_entry(lease, subscriber, entry)
+        except CoreError as error:
+            if asked or error.status != 404:  # else the target has gone, and needs no mending
+                raise
+        if GROUP in values and not values[GROUP]:
+            await vn_groups.set_group(self._pp, lease, subscriber, found, None)
         return confirmed
 
-    async def _patch_data(
-        self, lease: Lease, members: Members, places: dict[str, str], blind: Collection[str]
-    ) -> None:
-        af = lease.ref.af
-        new = {place: documents.value_at(members, place, af) for place in places}
-        # A merge patch cannot replace an object, and these types have no nulls inside them.
-        cleared = {
-            place: None
-            for place, value in new.items()
-            if value is None
-            or place in blind
-            or documents.shrinks(documents.value_at(lease.members, place, af), value)
-        }
-        for patch in (cleared, {place: value for place, value in new.items() if value}):
-            if patch:
-                with touching(lease):
-                    await self._pp.patch_data(places[next(iter(patch))], patch)
+    async def _ours(self, lease: Lease, members: Members) -> set[str]:
+        """The noted places that this AF may write."""
+        ours = set()
+        for place in lease.places:
+            may_write = self._titles.take if documents.holder(members, place) else self._titles.held
+            if place in ENTRY or await may_write(lease.scope, documents.title_of(place)):
+                ours.add(place)
+        return ours
+
+    async def _give_up(self, lease: Lease, title: str) -> None:
+        check_deadline(lease)
+        await self._titles.give_up(lease.scope, title)
 
     async def _set_entry(self, lease: Lease, subscriber: str, entry: Json | None) -> Json:
         af = lease.ref.af
@@ -188,7 +201,8 @@ class UdmSide:
                 await self._pp.delete_entry(subscriber, af)
                 return {}
             stored = await self._pp.put_entry(subscriber, af, entry)
-        if not stored and "validityTime" in entry:  # an update is answered without a body
+        limited = "validityTime" in entry or any(CONFIRMED in c for c in lease.members.values())
+        if limited and not stored:  # an update is answered without a body
             stored = await self._pp.read_entry(subscriber, af) or {}
         return stored
 
@@ -200,6 +214,8 @@ def _as_confirmed(written: Written, entry: Json, effect: UdmData, *, sole: bool)
     except ValueError:
         return written
     body = copy.deepcopy(written.body)
+    if not written.core["places"].keys().isdisjoint(ENTRY):
+        written.core[CONFIRMED] = True
     for place in written.core["places"].keys() & ENTRY:
         value = written.core["places"][place]
         if sole or "validityTime" not in value or confirmed < instant(value["validityTime"]):
@@ -214,13 +230,8 @@ def _others(lease: Lease) -> dict[str, Json]:
 
 
 def _spare_titles(lease: Lease) -> set[str]:
-    touched = {documents.title_of(place) for place in lease.places if place not in ENTRY}
-    return touched - documents.titles(lease.members.values())
+    return documents.titles_of(lease.places) - documents.titles(lease.members.values())
 
 
 def _taken(detail: str) -> Problem:
     return Problem(409, "ALREADY_PROVISIONED", detail)
-
-
-def _digest(text: str, length: int) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:length]

@@ -1,6 +1,6 @@
-"""Bringing a 5G VN group in the UDM to what it should be, and never another's group."""
+"""Bringing a 5G VN group in the UDM to what it should be."""
 
-from nef_gateway.provisioning.documents import shrinks
+from nef_gateway.provisioning.documents import GROUP, shrinks
 from nef_gateway.provisioning.side import touching
 from nef_gateway.southbound.udm_pp import UdmPp
 from nef_gateway.spec import Json
@@ -14,16 +14,20 @@ _CHANGEABLE = (
 )
 
 
-async def set_group(pp: UdmPp, lease: Lease, group: str, wanted: Json | None, had: bool) -> bool:
-    """`had` says that the store has the group as this AF's. False if it is someone else's."""
-    af, found = lease.ref.af, await pp.read_group(group)
-    if found is not None and found.get("afInstanceId", af if had else None) != af:
-        return False
+def is_foreign(found: Json | None, af: str, *, had: bool) -> bool:
+    """`had` says that the store has the group as this AF's, for a UDM that does not say."""
+    return found is not None and found.get("afInstanceId", af if had else None) != af
+
+
+async def set_group(
+    pp: UdmPp, lease: Lease, group: str, found: Json | None, wanted: Json | None
+) -> None:
+    lease.written.add(GROUP)
     if found is not None and (
         wanted is None or (_DATA in found and _fixed(found) != _fixed(wanted))
     ):
         with touching(lease):
-            await pp.delete_group(group, af, found.get("mtcProviderInformation"))
+            await pp.delete_group(group, lease.ref.af, found.get("mtcProviderInformation"))
         found = None
     if wanted is not None and found is None:
         with touching(lease):
@@ -32,7 +36,6 @@ async def set_group(pp: UdmPp, lease: Lease, group: str, wanted: Json | None, ha
         for patch in _patches(found, wanted):
             with touching(lease):
                 await pp.patch_group(group, patch)
-    return True
 
 
 def differences(found: Json, wanted: Json) -> list[str]:

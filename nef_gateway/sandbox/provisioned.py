@@ -35,7 +35,9 @@ class Provisioned:
         }
 
     def _identify(self, subscriber: str) -> str:
-        if subscriber == "anyUE" or subscriber in self.groups:
+        # What was provisioned for a VN group outlasts it, and can still be removed.
+        keys = (key.partition(" ")[0] for key in (*self.data, *self.entries))
+        if subscriber == "anyUE" or subscriber in self.groups or subscriber in keys:
             return subscriber
         known = self._udm.identifiers(subscriber)
         return str(known.get("extGroupId") or known["authorizationUeId"]["supi"])

@@ -29,7 +29,9 @@ class CoreError(Problem):
 class PartlyRefused(CoreError):
     """A PatchResult: the core applied some of a patch. What it says of the rest is not relayed."""
 
-    def __init__(self) -> None:
+    def __init__(self, report: object) -> None:
+        items = report if isinstance(report, list) else []
+        self.paths = [item.get("path") for item in items if isinstance(item, dict)]
         detail = "The UDM refused a part of the request, so none of it was kept."
         super().__init__(Problem(403, "MODIFICATION_NOT_ALLOWED", detail), definite=False)
 

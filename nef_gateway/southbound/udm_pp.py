@@ -45,5 +45,6 @@ class UdmPp:
         await self._pp.call("DELETE", _GROUPS, group, query=query, expect=(204, 404))
 
     async def _patch(self, *segments: str, patch: Json, expect: tuple[int, ...]) -> None:
-        if "report" in await self._pp.call("PATCH", *segments, body=patch, expect=expect):
-            raise errors.PartlyRefused
+        answer = await self._pp.call("PATCH", *segments, body=patch, expect=expect)
+        if "report" in answer:
+            raise errors.PartlyRefused(answer["report"])

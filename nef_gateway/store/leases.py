@@ -1,7 +1,7 @@
 """What a writer holds between begin and commit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
@@ -37,6 +37,7 @@ class Lease:
     chores: dict[str, Json]
     places: dict[str, str]  # what may have been touched in a shared scope, and under which name
     core: CoreState = CoreState.UNTOUCHED
+    written: set[str] = field(default_factory=set)  # places that this holder may have changed
     request: KeyedRequest | None = None
 
     @classmethod

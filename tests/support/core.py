@@ -28,6 +28,7 @@ class Core:
         self.data = sandbox.provisioned.data
         self.entries = sandbox.provisioned.entries
         self.groups = sandbox.provisioned.groups
+        self.gpsis = sandbox.udm._subscribers.gpsis
         self.requests = []
         self.violations = []
         # Tests may set this: `await intercept(request, proceed)` gives the response.

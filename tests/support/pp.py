@@ -1,8 +1,15 @@
 """Valid requests to the APIs that write to the UDM, and AFs that may make them."""
 
+from datetime import UTC, datetime, timedelta
+
 from tests.support.af import GPSI, INTERNET_SLICE
 from tests.support.contract import NORTHBOUND
+from tests.support.core import SUPI
+from tests.support.waiting import eventually
 
+ENTRY = f"{SUPI} fleet"
+QUICK = {"timeout": 1, "late_write_grace": 2}
+TAKEN = (409, "ALREADY_PROVISIONED")
 OS = "97a498e3-fc92-5c94-8986-0333d06e4e47"
 MSISDN, OTHER_GPSI = GPSI.removeprefix("msisdn-"), "msisdn-491700000002"
 TRUCKS, DEPOT = "extgroupid-trucks@fleet.example", "extgroupid-depot@fleet.example"
@@ -119,3 +126,22 @@ def without_ids(value):
 def in_udm(core):
     found = {"data": core.data, "entries": core.entries, "groups": core.groups}
     return {name: without_ids(each) for name, each in found.items() if each}
+
+
+def hosts(core, key=ENTRY):
+    entry = core.entries.get(key, {})
+    infos = [entry.get("ecsAddrConfigInfo"), *entry.get("additionalEcsAddrConfigInfos", ())]
+    return [info["ecsServerAddr"]["ecsFqdnList"][0] for info in infos if info]
+
+
+def privacy(core):
+    held = core.data.get(SUPI, {}).get("lcsPrivacy")
+    return held and (held["afInstanceId"], held["lpi"]["locationPrivacyInd"])
+
+
+def settled(valkey):
+    return eventually(lambda: "intent" not in valkey.kinds_of_key())
+
+
+def soon(**delta):
+    return (datetime.now(UTC) + timedelta(**delta)).isoformat()

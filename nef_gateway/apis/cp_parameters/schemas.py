@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+from marshmallow import post_load
+
 from nef_gateway.apis.network_parameters import ScefResource
 from nef_gateway.spec import Json
 from nef_gateway.spec.fields import (
@@ -17,7 +19,7 @@ from nef_gateway.spec.fields import (
 )
 from nef_gateway.spec.location import CivicAddress, GeographicArea, NetworkAreaInfo
 from nef_gateway.spec.pointer import find
-from nef_gateway.spec.validity import DateTime, ValidityTime, in_order
+from nef_gateway.spec.validity import DateTime, ValidityTime, in_order, instant
 
 # What each value says of the UDM's BatteryIndication.
 BATTERY = {
@@ -117,12 +119,22 @@ class CpParameterSet(Constrained):
         if sent.get("periodicCommunicationIndicator", implied) != implied:
             reason = "reaches the UDM only as PERIODICALLY with periodicTime, or ON_DEMAND without"
             yield "periodicCommunicationIndicator", reason
-        if "expectedUmtDays" in sent and not find(sent, "/expectedUmts/*/umtTime"):
-            yield "expectedUmtDays", "cannot be carried to the UDM without a umtTime"
+        stops, timed = find(sent, "/expectedUmts/*"), find(sent, "/expectedUmts/*/umtTime")
+        if "expectedUmtDays" in sent and len(timed) < max(len(stops), 1):
+            yield "expectedUmtDays", "cannot be carried to the UDM without a umtTime in every stop"
         values = (value for _, value in find(sent, "/batteryInds/*") if isinstance(value, str))
         claims = {claim for value in values for claim in BATTERY.get(value, {}).items()}
         if len(claims) > len(dict(claims)):
             yield "batteryInds", "must not contradict each other"
+
+    @post_load
+    def _end_with_the_last_application(self, cp_set: Json, **_: object) -> Json:
+        """Or their expiry would leave a set that says nothing."""
+        ends = [app.get("validityTime") for app in cp_set.get("appExpUeBehvs", ())]
+        if ends and all(ends) and cp_set.keys().isdisjoint(BEHAVIOURS):
+            last = max(ends, key=instant)
+            cp_set["validityTime"] = min(cp_set.get("validityTime", last), last, key=instant)
+        return cp_set
 
 
 class CpParams(Constrained):

@@ -71,7 +71,8 @@ def _trajectory(cp_set: Json, at: str, located: Located) -> list[Json]:
 
 def _of_app(app: Json, cp_set: Json) -> Json:
     window = app["expPduSesInacTm"]
-    data = {name: app[name] for name in ("appId", *_LEVELS) if name in app}
+    stated = cp_set | app  # a set's levels hold for an application that has none of its own
+    data = {name: stated[name] for name in ("appId", *_LEVELS) if name in stated}
     data["expectedInactivityTime"] = round(
         instant(window["stopTime"]) - instant(window["startTime"])
     )

@@ -82,8 +82,10 @@ def _infos(body: Json) -> list[Json]:
     ]
     infos: dict[tuple[str, ...], Json] = {}
     for plmn, setting in settings:
-        infos.setdefault(tuple(plmn.values()), {"plmnId": plmn, _NB: False}).update(setting)
-    return [{k: v for k, v in info.items() if v is not None} for info in infos.values()]
+        infos.setdefault(tuple(plmn.values()), {"plmnId": plmn, _NB: False}).update(
+            (name, value) for name, value in setting.items() if value is not None
+        )
+    return list(infos.values())
 
 
 def _translate(body: Json, _located: Located, context: Context) -> Translation:

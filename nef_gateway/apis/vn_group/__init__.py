@@ -17,6 +17,7 @@ _GMEC = (
     *("vnGroupCommInd", "maxGrpDataRateInfo", "notifUri", "requestTestNotification"),
     "websockNotifConfig/requestWebsocketUri",
 )
+_FIXED = ("exterGroupId", "dnn", "snssai", "sessionType", "sessionTypes", "mtcProviderId")
 _CP, _ECS, _GROUP = f"{AT}/cpParams", f"{AT}/ecsAddrParams", f"{AT}/dnnSnssaiParams"
 
 
@@ -56,7 +57,7 @@ API = Api(
     features=Features({"multipleSessionTypes": [], "GMEC": []}),
     feature_at={f"{AT}/sessionTypes": "multipleSessionTypes"}
     | {f"{AT}/{n}": "GMEC" for n in _GMEC},
-    fixed=[f"{AT}/{n}" for n in ("exterGroupId", "dnn", "snssai", "sessionType", "sessionTypes")],
+    fixed=[f"{AT}/{name}" for name in _FIXED],
     trusted_at=[
         _CP + cp.TRUSTED_AT,
         _ECS + ecs_address.TRUSTED_AT,
