@@ -10,9 +10,13 @@ from structlog.typing import EventDict, Processor, WrappedLogger
 _SUPI = re.compile(r"\b(imsi|nai|gci|gli)-[^\s\"',;/]+")
 
 
-def _mask_supis(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
+def mask_supis(text: str) -> str:
+    return _SUPI.sub(r"\1-***", text)
+
+
+def _mask_values(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
     return {
-        name: _SUPI.sub(r"\1-***", value) if isinstance(value, str) else value
+        name: mask_supis(value) if isinstance(value, str) else value
         for name, value in event.items()
     }
 
@@ -25,10 +29,11 @@ def configure(level: int = logging.INFO) -> None:
         else structlog.processors.JSONRenderer()
     )
     processors: list[Processor] = [
+        structlog.contextvars.merge_contextvars,
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso"),
         structlog.processors.format_exc_info,
-        _mask_supis,
+        _mask_values,
     ]
     structlog.configure(
         processors=[*processors, renderer],

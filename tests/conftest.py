@@ -14,6 +14,7 @@ from tests.support import processes
 from tests.support.af import Af, Answer
 from tests.support.configuration import ADMIN_TOKEN, ENVIRONMENT, write_configuration
 from tests.support.core import run_core
+from tests.support.operating import Operator
 from tests.support.receiver import Resolver, run_receiver
 from tests.support.valkey import DURABLE, Valkey
 
@@ -134,6 +135,11 @@ async def gateway(start):
 @pytest.fixture
 async def af(gateway):
     return await gateway.af()
+
+
+@pytest.fixture
+def operator(gateway):
+    return Operator(gateway)
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from marshmallow import fields
 
 from nef_gateway.apis import APIS
 from nef_gateway.apis.service_parameter.tables import FAMILIES, FEATURES, PARAMETERS
-from nef_gateway.settings.afs import Af
+from nef_gateway.settings.afs import ConfiguredAf
 from nef_gateway.settings.gateway import Settings
 from tests.support import pp, processes
 from tests.support.af import GPSI, SUCCESS, subscribed
@@ -112,6 +112,6 @@ def keys_of(declared):
 
 
 def test_every_configuration_key_is_described():
-    for section in (Settings, Af):
+    for section in (Settings, ConfiguredAf):
         declared = {field.name: field.metadata["field"] for field in dataclasses.fields(section)}
         assert [key for key in keys_of(declared) if f"`{key}`" not in page("configuration")] == []

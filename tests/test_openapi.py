@@ -1,21 +1,17 @@
 """/openapi.json, and /docs in a real browser."""
 
 import re
-import shutil
 
 import pytest
 import yaml
 from openapi_schema_validator import OAS30Validator
 from openapi_spec_validator import OpenAPIV30SpecValidator
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
-from tests.support import contract
+from tests.support import browser, contract
 from tests.support.configuration import ROOT, SECRETS
 
 DEMO = ROOT / "nef_gateway/cli/demo/gateway.yaml"
-BROWSER = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
 
 
 @pytest.fixture
@@ -77,15 +73,10 @@ async def test_every_example_fits_its_schema_and_works_with_the_demos_grants(sta
     assert tried == set(with_body)
 
 
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome on PATH")
+@browser.needed
 async def test_authorize_and_create_in_a_browser(gateway, core):
-    root, requested = gateway.listeners.northbound, []
-    async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=BROWSER)
-        page = await browser.new_page()
-        page.on("request", lambda request: requested.append(request.url))
-        await page.goto(f"{root}/docs?url={root}/planted.json")
-
+    root = gateway.listeners.northbound
+    async with browser.opened(f"{root}/docs?url={root}/planted.json") as (page, requested):
         await page.get_by_role("button", name="Authorize", exact=True).click()
         await page.locator("#client_id").fill("fleet")
         await page.locator("#client_secret").fill(SECRETS["fleet"])
@@ -108,7 +99,6 @@ async def test_authorize_and_create_in_a_browser(gateway, core):
         (created,) = core.records
         await expect(await execute("search", "200")).to_contain_text(created)
         await execute("patch", "200", created)
-        await browser.close()
 
     assert core.records[created]["paramOverUu"] == "BAUG"
     assert all(url.startswith((root, "data:")) for url in requested)

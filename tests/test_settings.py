@@ -30,7 +30,7 @@ def test_the_example_loads_and_holds_no_secret_in_the_clear():
     settings = gateway.load(CONFIG / "gateway.example.yaml", ENVIRONMENT, GRANT_CHOICES)
 
     assert settings.tracking_areas == CONFIG / "areas.geojson"
-    assert settings.afs["fleet"].has_secret(ENVIRONMENT["FLEET_SECRET"])
+    assert settings.afs["fleet"].digest.matches(ENVIRONMENT["FLEET_SECRET"])
     assert not [secret for secret in ENVIRONMENT.values() if secret in repr(settings)]
 
 
@@ -52,7 +52,7 @@ def test_yaml_does_not_guess_types(load):
 
     af = load(text).afs["fleet"]
 
-    assert af.has_secret("0123")
+    assert af.digest.matches("0123")
     assert all(name in af.app_ids for name in ("NO", "1e3", "12:30"))
     assert af.slices[0].to_json() == {"dnn": "on", "snssai": {"sst": 10, "sd": "000010"}}
 
@@ -62,7 +62,7 @@ def test_variables_are_values_and_never_yaml(load):
 
     settings = load(text, A="x: [#${B}", B="60")
 
-    assert settings.afs["fleet"].has_secret("x: [#${B}-${A}")
+    assert settings.afs["fleet"].digest.matches("x: [#${B}-${A}")
     assert settings.tokens.lifetime == 60
 
 
@@ -73,7 +73,7 @@ def test_anchors_and_merges(load):
 
     other = load(text).afs["b"]
 
-    assert other.has_secret("hunter2")
+    assert other.digest.matches("hunter2")
     assert not other.trusted
 
 
@@ -81,7 +81,7 @@ def test_anchors_and_merges(load):
 def test_any_unicode_encoding_and_line_end(load, encoding):
     text = AF.replace("fleet", "flötte").replace("\n", "\r\n")
 
-    assert load(text, encoding).afs["flötte"].has_secret("hunter2")
+    assert load(text, encoding).afs["flötte"].digest.matches("hunter2")
 
 
 @pytest.mark.parametrize(

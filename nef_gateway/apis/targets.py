@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from nef_gateway.apis.base import Translation
 from nef_gateway.auth.grants import Need
+from nef_gateway.provisioning.documents import GROUP
 from nef_gateway.provisioning.plan import UdmData
 from nef_gateway.southbound.udm import GROUP_PREFIX
 from nef_gateway.southbound.udm_pp import ANY_UE
 from nef_gateway.spec import Json
 from nef_gateway.spec.pointer import find, get
 from nef_gateway.spec.problem import MANDATORY_INCORRECT, MISSING, Fault
+from nef_gateway.store.resources import gpsi_term
 
 MTC_PROVIDER = {"/mtcProviderId": "mtc_providers"}
 
@@ -54,11 +56,13 @@ class Target(NamedTuple):
         value = get(body, at)
         subscriber = prefix if value is True else prefix + value
         provider = body.get("mtcProviderId", get(body, f"{self.at}/mtcProviderId"))
+        gpsis = [subscriber] if grant == "targets.gpsis" else get(places, f"/{GROUP}/members")
         return Translation(
             UdmData(
                 subscriber=subscriber, mtc_provider=provider, places=places, validity_at=validity_at
             ),
             [Need(at, grant, subscriber if grant == "targets.gpsis" else value), *needs],
+            [gpsi_term(gpsi) for gpsi in gpsis or ()],
         )
 
     def _given(self, body: Json) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
 
 from nef_gateway.apis import APIS
+from nef_gateway.auth.directory import Directory
 from nef_gateway.provisioning.authorizations import Authorizations
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.provisioner import Provisioner, lease_for
@@ -17,8 +18,10 @@ from nef_gateway.southbound.transport import open_transport
 from nef_gateway.southbound.udm import Udm
 from nef_gateway.southbound.udm_pp import UdmPp
 from nef_gateway.southbound.udr import Udr
-from nef_gateway.store.connection import Store
-from nef_gateway.store.deployment import Deployment
+from nef_gateway.store.af_records import AfRecords
+from nef_gateway.store.audit import Audit
+from nef_gateway.store.connection import Store, connect
+from nef_gateway.store.deployment import Deployment, require_used
 from nef_gateway.store.embedded import embedded_server
 from nef_gateway.store.resources import Resources
 from nef_gateway.store.titles import Titles
@@ -26,7 +29,10 @@ from nef_gateway.store.writes import Writes
 
 
 class Backend(NamedTuple):
+    store: Store
     deployment: Deployment
+    directory: Directory
+    audit: Audit
     links: Links
     resources: Resources
     writes: Writes
@@ -57,6 +63,10 @@ async def open_backend(
         {api.name: api.path for api in APIS},
     )
     deployment, resources = await Deployment.open(store), Resources(store)
+    directory = Directory(
+        AfRecords(store), deployment, settings.afs, settings.tokens.key_passphrase
+    )
+    audit = Audit(store, settings.admin.audit_entries)
     writes = Writes(
         store,
         lease=lease_for(settings.core.timeout),
@@ -64,6 +74,8 @@ async def open_backend(
         websocket_wait=settings.notifications.websocket_wait,
     )
     async with AsyncExitStack() as stack:
+        await stack.enter_async_context(directory.following())
+        await stack.enter_async_context(audit.storing())
         stack.push_async_callback(writes.close)
         transport = await stack.enter_async_context(open_transport(settings.core.timeout))
         udm, udr = Udm(transport, settings.core.udm.url), Udr(transport, settings.core.udr.url)
@@ -74,6 +86,29 @@ async def open_backend(
             udr=UdrSide(udm, udr, authorizations, links),
             udm=UdmSide(udm, UdmPp(transport, settings.core.udm.url), writes, Titles(store)),
             links=links,
+            audit=audit,
             max_backlog=settings.notifications.max_backlog,
         )
-        yield Backend(deployment, links, resources, writes, udm, udr, authorizations, provisioner)
+        yield Backend(
+            store,
+            deployment,
+            directory,
+            audit,
+            links,
+            resources,
+            writes,
+            udm,
+            udr,
+            authorizations,
+            provisioner,
+        )
+
+
+@asynccontextmanager
+async def join_backend(settings: Settings) -> AsyncIterator[Backend]:
+    """For a command that works beside the gateways, on a store that they have used."""
+    roots = (f"http://{each.listen}" for each in (settings.northbound, settings.callbacks))
+    async with located(settings.store, join=True) as where, connect(where) as store:
+        await require_used(store)
+        async with open_backend(settings, store, *roots) as backend:
+            yield backend

@@ -3,19 +3,19 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from functools import partial
 from typing import NamedTuple
 
 import structlog
 from aiohttp import AsyncResolver, web
 from aiohttp.abc import AbstractResolver
 
-from nef_gateway.admin import app as admin
-from nef_gateway.admin.dead_letters import DeadLetterHandlers
+from nef_gateway import tracing
 from nef_gateway.apis import APIS
-from nef_gateway.apis.base import Context
+from nef_gateway.apis.contexts import Contexts
 from nef_gateway.app.backend import Backend, located, open_backend
 from nef_gateway.app.listeners import Listeners, Sockets, bind
+from nef_gateway.app.operators import admin_application
+from nef_gateway.auth.directory import Directory
 from nef_gateway.auth.keys import load_keys
 from nef_gateway.auth.server import TokenServer
 from nef_gateway.auth.throttle import Throttle
@@ -30,15 +30,14 @@ from nef_gateway.northbound.gate import Gate
 from nef_gateway.northbound.handlers import Handlers
 from nef_gateway.northbound.oauth import OAuth
 from nef_gateway.northbound.planner import Planner
-from nef_gateway.notifications.courier import Courier, destinations_of
+from nef_gateway.notifications.courier import Courier
 from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.settings.store import StoreSettings
 from nef_gateway.store import inspection
 from nef_gateway.store.agenda import Worker
 from nef_gateway.store.bell import Bell, Listener
-from nef_gateway.store.connection import Store, connect
-from nef_gateway.store.dead_letters import DeadLetters
+from nef_gateway.store.connection import connect
 from nef_gateway.store.deployment import Deployment
 from nef_gateway.store.logins import Logins
 from nef_gateway.store.outbox import Outbox
@@ -62,7 +61,7 @@ class Site(NamedTuple):
 
 @asynccontextmanager
 async def prepare(settings: Settings) -> AsyncIterator[Site]:
-    areas = geojson.load(settings.tracking_areas) if settings.tracking_areas else TrackingAreas()
+    areas = geojson.load(settings.tracking_areas)
     with bind(settings) as sockets:
         async with located(settings.store) as store_settings:
             async with connect(store_settings) as store:
@@ -79,54 +78,57 @@ async def prepare(settings: Settings) -> AsyncIterator[Site]:
 async def run_gateway(
     settings: Settings, resolver: AbstractResolver | None = None
 ) -> AsyncIterator[Listeners]:
-    async with prepare(settings) as site, serve(site, resolver) as listeners:
-        yield listeners
+    async with prepare(settings) as site:
+        listeners = site.sockets.urls()
+        async with serve(site, resolver):
+            yield listeners
 
 
 @asynccontextmanager
-async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIterator[Listeners]:
+async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIterator[Directory]:
     """Serve until the block ends. Parts stop in reverse order: AFs first, the store last."""
-    settings, listeners = site.settings, site.sockets.urls()
+    settings, contexts = site.settings, Contexts(site.settings, site.areas)
     async with AsyncExitStack() as stack:
         enter = stack.enter_async_context
+        await enter(tracing.exporting(settings.tracing.endpoint, settings.tracing.ratio))
         store = await enter(connect(site.store))
-        backend = await enter(open_backend(settings, store, *listeners[:2]))
+        backend = await enter(open_backend(settings, store, *site.sockets.urls()[:2]))
+        directory = backend.directory
         outbox = Outbox(
             store,
             max_backlog=settings.notifications.max_backlog,
             max_dead_letters=settings.notifications.max_dead_letters,
         )
         websockets = WebSockets(outbox, settings.notifications.timeout)
-        for_afs = await _northbound(site, store, backend, websockets)
+        directory.watchers.append(websockets.recheck)
+        for_afs = await _northbound(settings, backend, contexts, websockets)
 
         ready = asyncio.Event()
-        dead_letters = DeadLetterHandlers(DeadLetters(store), backend.links)
-        for_operators = admin.application(settings.admin.token, store, ready, dead_letters)
+        for_operators = admin_application(settings.admin, backend, contexts, ready)
         await enter(http1.serve(for_operators, site.sockets.admin))
 
         if resolver is None:
             # Not getaddrinfo: its few threads would let one AF's slow DNS delay all the others.
             resolver = AsyncResolver()
             stack.push_async_callback(resolver.close)
-        courier = Courier(outbox, settings, resolver)
+        courier = Courier(outbox, settings, directory, resolver)
         stack.push_async_callback(courier.close)
         recovery = Worker(backend.writes.claim, backend.provisioner.recover, _RECOVERY_SLOTS)
         stack.push_async_callback(recovery.close)
         expiry = Worker(backend.writes.claim_expired, backend.provisioner.expire, _RECOVERY_SLOTS)
         stack.push_async_callback(expiry.close)
-        enrol = partial(backend.deployment.enrol, list(settings.afs))
-        await enrol()  # before any work is made, so that other processes know to look for it
         topics: dict[str, Listener] = {
+            "afs": directory,
             "deliveries": courier.worker,
             "recovery": recovery,
             "expiry": expiry,
             "websocket": websockets,
         }
-        await enter(Bell(store, enrol, topics).listening())
+        await enter(Bell(store, directory.enrol, topics).listening())
 
         callbacks = Callbacks(
-            afs=settings.afs,
-            capacity=_capacity(settings, settings.callbacks.max_in_flight),
+            directory=directory,
+            capacity=_capacity(directory, settings.callbacks.max_in_flight),
             resources=backend.resources,
             outbox=outbox,
             authorizations=backend.authorizations,
@@ -136,24 +138,18 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
         await enter(http1.serve(for_afs, site.sockets.northbound))
         ready.set()
         stack.callback(ready.clear)
-        yield listeners
+        yield directory
 
 
 async def _northbound(
-    site: Site, store: Store, backend: Backend, websockets: WebSockets
+    settings: Settings, backend: Backend, contexts: Contexts, websockets: WebSockets
 ) -> web.Application:
-    settings, planner = site.settings, Planner()
+    store, directory, planner = backend.store, backend.directory, Planner()
     keys = await load_keys(SigningKeys(store), settings.tokens.key_passphrase)
     tokens = Tokens(keys, backend.links.northbound_root, settings.tokens.lifetime)
     scopes = [api.name for api in APIS]
-    oauth = OAuth(TokenServer(settings.afs, tokens), Throttle(Logins(store)), tokens, scopes)
-    capacity = _capacity(settings, settings.northbound.max_in_flight)
-    contexts = {
-        af_id: Context(
-            af_id, af, site.areas, destinations_of(settings, af_id), settings.network_parameters
-        )
-        for af_id, af in settings.afs.items()
-    }
+    oauth = OAuth(TokenServer(directory, tokens), Throttle(Logins(store)), tokens, scopes)
+    capacity = _capacity(directory, settings.northbound.max_in_flight)
     handlers = [
         Handlers(
             api=api,
@@ -169,13 +165,11 @@ async def _northbound(
         )
         for api in APIS
     ]
-    app = northbound.application(
-        oauth, Gate(settings.afs, tokens, Rates(store), capacity), handlers
-    )
+    gate = Gate(directory, tokens, Rates(store), capacity)
+    app = northbound.application(oauth, gate, handlers, backend.audit)
     app.on_shutdown.append(lambda _: websockets.close())
     return app
 
 
-def _capacity(settings: Settings, total: int) -> Capacity:
-    """Where there are several AFs, no one of them can take more than half."""
-    return Capacity(total, (total + 1) // 2 if len(settings.afs) > 1 else total)
+def _capacity(directory: Directory, total: int) -> Capacity:
+    return Capacity(total, shared=lambda: len(directory.current) > 1)

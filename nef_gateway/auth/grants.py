@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from ipaddress import ip_address
 from typing import Any, NamedTuple
 
+from nef_gateway.auth.directory import Entry
 from nef_gateway.settings.afs import Af
 from nef_gateway.spec import problem
-from nef_gateway.spec.problem import Fault
+from nef_gateway.spec.problem import Fault, Problem
 
 CAUSE = "REQUEST_NOT_AUTHORIZED"
 
@@ -46,6 +47,13 @@ def missing(af: Af, needs: Iterable[Need]) -> list[Fault]:
 def forbid(faults: list[Fault]) -> None:
     if faults:
         raise problem.refusal(403, CAUSE, faults)
+
+
+def require_api(entry: Entry, api: str) -> None:
+    if entry.record.suspended:
+        raise Problem(403, "AF_SUSPENDED", "The operator has suspended this AF.")
+    if api not in entry.grants.apis:
+        raise Problem(403, CAUSE, f"This needs the grant apis to cover {api}.")
 
 
 def require_own(pointer: str, named: str, af_id: str) -> None:

@@ -1,6 +1,5 @@
 """The OAuth2 client credentials grant (RFC 6749 clause 4.4), on authlib."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from authlib.oauth2.rfc6749 import (
@@ -11,12 +10,13 @@ from authlib.oauth2.rfc6749 import (
     InvalidRequestError,
     OAuth2Error,
     OAuth2Request,
+    UnauthorizedClientError,
 )
 from authlib.oauth2.rfc6749.requests import BasicOAuth2Payload
 from authlib.oauth2.rfc6750 import BearerTokenGenerator
 
+from nef_gateway.auth.directory import Directory, Entry
 from nef_gateway.auth.tokens import Tokens
-from nef_gateway.settings.afs import Af
 from nef_gateway.spec import Json
 
 AUTH_METHODS = ["client_secret_basic", "client_secret_post"]
@@ -29,12 +29,14 @@ class Answer(NamedTuple):
 
 
 class _Client(ClientMixin):
-    def __init__(self, af_id: str, af: Af) -> None:
+    def __init__(self, af_id: str, entry: Entry) -> None:
         self.af_id = af_id
-        self._af = af
+        self.entry = entry
+        self.credential: str | None = None
 
     def check_client_secret(self, client_secret: str) -> bool:
-        return self._af.has_secret(client_secret)
+        self.credential = self.entry.credential_for(client_secret)
+        return self.credential is not None
 
     def check_endpoint_auth_method(self, method: str, endpoint: str) -> bool:
         return method in AUTH_METHODS
@@ -44,8 +46,9 @@ class _Client(ClientMixin):
 
     def get_allowed_scope(self, scope: Any) -> Any:
         """A scope is an API's name, and the default is all that are granted. None refuses."""
-        asked = (scope or "").split() or self._af.apis
-        return " ".join(asked) if set(asked) <= set(self._af.apis) else None
+        granted = self.entry.grants.apis
+        asked = (scope or "").split() or granted
+        return " ".join(asked) if set(asked) <= set(granted) else None
 
 
 class _Request(OAuth2Request):
@@ -65,20 +68,23 @@ class _Grant(ClientCredentialsGrant):
 
     def authenticate_token_endpoint_client(self) -> Any:
         try:
-            return super().authenticate_token_endpoint_client()
+            client: Any = super().authenticate_token_endpoint_client()
         except (InvalidClientError, ValueError):  # the second is a Basic header that is not text
             # One answer for all, so that nobody learns which AFs exist.
             description = "The client id or secret is missing or wrong."
             raise InvalidClientError(description, status_code=401) from None
+        if client.entry.record.suspended:
+            raise UnauthorizedClientError("The operator has suspended this AF.")
+        return client
 
 
 class TokenServer(AuthorizationServer):
-    def __init__(self, afs: Mapping[str, Af], tokens: Tokens) -> None:
+    def __init__(self, directory: Directory, tokens: Tokens) -> None:
         super().__init__()
-        self._afs = afs
+        self._directory = directory
         self.register_grant(_Grant)
         generator = BearerTokenGenerator(
-            lambda client, scope, **_: tokens.issue(client.af_id, scope),
+            lambda client, scope, **_: tokens.issue(client.af_id, scope, client.credential),
             expires_generator=lambda *_: tokens.lifetime,
         )
         self.register_token_generator("default", generator)
@@ -96,8 +102,8 @@ class TokenServer(AuthorizationServer):
         return self.handle_response(*error())
 
     def query_client(self, client_id: str) -> Any:
-        af = self._afs.get(client_id)
-        return af and _Client(client_id, af)
+        entry = self._directory.current.get(client_id)
+        return entry and _Client(client_id, entry)
 
     def create_oauth2_request(self, request: Any) -> Any:
         return request

@@ -21,6 +21,7 @@ class Bearer(NamedTuple):
     af: str
     scope: frozenset[str]
     expires: int
+    credential: str  # names the secret that it was given for, and ends with it
 
 
 def invalid_token(reason: str) -> Problem:
@@ -41,7 +42,7 @@ class Tokens:
     def public_keys(self) -> Any:
         return self._keys.as_dict(private=False)
 
-    def issue(self, af: str, scope: str) -> str:
+    def issue(self, af: str, scope: str, credential: str) -> str:
         now = int(time.time())
         header = {"alg": _ALGORITHM, "typ": _TYPE, "kid": self._signing_key.kid}
         claims = {
@@ -50,6 +51,7 @@ class Tokens:
             "sub": af,
             "client_id": af,
             "scope": scope,
+            "credential": credential,
             "iat": now,
             "exp": now + self.lifetime,
             "jti": secrets.token_urlsafe(12),
@@ -67,7 +69,8 @@ class Tokens:
             decoded = jwt.decode(token, self._keys, [_ALGORITHM])
             claims = decoded.claims
             if decoded.header["typ"] == _TYPE and claims["iss"] == claims["aud"] == self.issuer:
-                return Bearer(claims["sub"], frozenset(claims["scope"].split()), claims["exp"])
+                scope = frozenset(claims["scope"].split())
+                return Bearer(claims["sub"], scope, claims["exp"], claims["credential"])
         except (JoseError, ValueError, TypeError, KeyError, RecursionError):
             pass
         raise invalid_token("The access token was not issued by this gateway")

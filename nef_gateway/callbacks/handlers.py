@@ -2,16 +2,16 @@
 
 import hmac
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
 from nef_gateway.apis.service_parameter import API, events
+from nef_gateway.auth.directory import Directory
 from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http2 import Endpoint, Request, Response, Router
 from nef_gateway.provisioning.authorizations import Authorizations, concerns, held_by
 from nef_gateway.provisioning.links import AUTHORIZATION_CALLBACK, OUTCOME_CALLBACK, Links
-from nef_gateway.settings.afs import AF_ID, Af
+from nef_gateway.settings.afs import AF_ID
 from nef_gateway.spec import problem, validation
 from nef_gateway.spec.problem import MANDATORY_INCORRECT, Fault
 from nef_gateway.store import keys
@@ -25,7 +25,7 @@ _AUTH_UPDATE = events.AuthUpdateNotification()
 
 @dataclass(frozen=True, kw_only=True)
 class Callbacks:
-    afs: Mapping[str, Af]
+    directory: Directory
     capacity: Capacity
     resources: Resources
     outbox: Outbox
@@ -68,10 +68,10 @@ class Callbacks:
         if not authorization and not caller.being_written:
             raise problem.no_such_resource()
 
-        af = self.afs.get(ref.af)
+        af = self.directory.current.get(ref.af)
         withdrawal = events.withdrawal(
             validation.load(_AUTH_UPDATE, request.json())["authUpdateInfoList"],
-            may_know=lambda gpsi: af is not None and gpsi in af.targets.gpsis,
+            may_know=lambda gpsi: af is not None and gpsi in af.grants.targets.gpsis,
         )
         if withdrawal:
             if authorization and not concerns(withdrawal, authorization):

@@ -8,18 +8,17 @@ import click
 import structlog
 
 from nef_gateway import __version__, logs
-from nef_gateway.app import gateway
-from nef_gateway.cli import options
+from nef_gateway.cli import operate, options
 from nef_gateway.cli.backup import backup, restore
+from nef_gateway.cli.configuring import check_config, init
 from nef_gateway.cli.demo import SUBSCRIBERS, run_demo
 from nef_gateway.cli.reconcile import reconcile
 from nef_gateway.cli.running import forever, run
-from nef_gateway.cli.workers import run_workers
+from nef_gateway.cli.serve import serve
 from nef_gateway.net import http2, sockets
 from nef_gateway.net.sockets import Address
 from nef_gateway.sandbox.core import Sandbox
 from nef_gateway.sandbox.subscribers import Subscribers
-from nef_gateway.settings.gateway import Settings
 
 log = structlog.get_logger()
 
@@ -31,25 +30,8 @@ def main() -> None:
     logs.configure()
 
 
-main.add_command(reconcile)
-main.add_command(backup)
-main.add_command(restore)
-
-
-@main.command()
-@options.config
-@click.option("--workers", type=click.IntRange(1, 256), default=1, help="Processes.  [default: 1]")
-def serve(settings: Settings, workers: int) -> None:
-    """Run the gateway in front of a core."""
-
-    async def serving() -> None:
-        async with gateway.prepare(settings) as site:
-            listeners = site.sockets.urls()
-            async with gateway.serve(site) if workers == 1 else run_workers(site, workers):
-                log.info("listening", **listeners._asdict())
-                await forever()
-
-    run(serving())
+for command in (serve, init, check_config, reconcile, backup, restore, *operate.COMMANDS):
+    main.add_command(command)
 
 
 @main.command()

@@ -13,7 +13,7 @@ from nef_gateway.settings.gateway import Settings
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 
-def _load(_context: click.Context, _option: click.Parameter, path: Path) -> Settings:
+def load(path: Path) -> Settings:
     try:
         return gateway.load(path, os.environ, GRANT_CHOICES)
     except StartupError as error:
@@ -21,5 +21,10 @@ def _load(_context: click.Context, _option: click.Parameter, path: Path) -> Sett
 
 
 config = click.option(
-    "--config", "settings", type=FILE, required=True, callback=_load, help="The YAML configuration."
+    "--config",
+    "settings",
+    type=FILE,
+    required=True,
+    callback=lambda _context, _option, path: load(path),
+    help="The YAML configuration.",
 )

@@ -4,22 +4,19 @@ import sys
 import time
 from collections import Counter
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack
 from urllib.parse import quote
 
 import click
 
 from nef_gateway.apis import APIS
 from nef_gateway.apis.base import Api
-from nef_gateway.app.backend import located, open_backend
+from nef_gateway.app.backend import join_backend
 from nef_gateway.cli import options
 from nef_gateway.cli.running import run
 from nef_gateway.errors import StartupError
 from nef_gateway.provisioning.reconciler import Checked, Reconciler
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.store import keys
-from nef_gateway.store.connection import connect
-from nef_gateway.store.deployment import require_used
 
 _PROGRESS_INTERVAL = 1
 _DIFFERENCES_REMAIN, _INCOMPLETE = 3, 4
@@ -52,23 +49,20 @@ def reconcile(settings: Settings, repair: bool, after_restore: bool) -> None:
 async def _reconcile(
     settings: Settings, repair: bool, confirmed: bool, tally: Counter[str]
 ) -> None:
-    roots = (f"http://{each.listen}" for each in (settings.northbound, settings.callbacks))
-    async with AsyncExitStack() as stack:
-        where = await stack.enter_async_context(located(settings.store, join=True))
-        store = await stack.enter_async_context(connect(where))
-        await require_used(store)
+    async with join_backend(settings) as backend:
+        store = backend.store
         restored = bool(await store.command("EXISTS", keys.RESTORED))
         if repair and restored and not confirmed:
             raise StartupError(
                 "this store was restored from a backup, and a repair takes the core back to that "
                 "time; if no gateway uses the original any more, add --after-restore"
             )
-        backend = await stack.enter_async_context(open_backend(settings, store, *roots))
         reconciler = Reconciler(
             backend.deployment, backend.resources, backend.udr, backend.provisioner
         )
-        afs = sorted({*await backend.deployment.enrol([]), *settings.afs})
-        dnns = {s.dnn for af in settings.afs.values() for s in (*af.slices, *af.services.values())}
+        afs = await backend.directory.enrol()
+        granted = [entry.grants for entry in backend.directory.with_removed.values()]
+        dnns = {s.dnn for af in granted for s in (*af.slices, *af.services.values())}
 
         async def follow(api: Api, what: str, batches: AsyncIterator[Checked]) -> None:
             done, shown = 0, time.monotonic()

@@ -15,10 +15,14 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 async def forever() -> None:
+    await wait_for(asyncio.Event())
+
+
+async def wait_for(event: asyncio.Event) -> bool:
     task = asyncio.current_task()
     if task and task.cancelling():  # a signal during start-up, which a library swallowed
         raise asyncio.CancelledError
-    await asyncio.Event().wait()
+    return await event.wait()
 
 
 def run(work: Coroutine[Any, Any, None]) -> bool:

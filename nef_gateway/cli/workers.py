@@ -1,20 +1,24 @@
 """`serve --workers N`: processes that share the listening sockets, kept alive by this one."""
 
 import asyncio
+import dataclasses
 import multiprocessing
 import os
 import signal
-from collections.abc import AsyncIterator
+import tempfile
+from collections.abc import AsyncIterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from multiprocessing.connection import Connection
 
 import click
 import structlog
 
-from nef_gateway import logs, tasks
+from nef_gateway import logs, metrics, tasks
 from nef_gateway.app.gateway import Site, serve
 from nef_gateway.cli.running import forever, run
 from nef_gateway.errors import StartupError
+from nef_gateway.settings.afs import ConfiguredAf
 
 # Not fork: this process already has an event loop and threads.
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -24,38 +28,52 @@ _STOP_TIMEOUT = 30  # longer than a worker takes to drain
 log = structlog.get_logger()
 
 
+class Workers(list["_Worker"]):
+    def configure(self, afs: Mapping[str, ConfiguredAf]) -> None:
+        for worker in self:
+            worker.configure(afs)
+
+
 @asynccontextmanager
-async def run_workers(site: Site, count: int) -> AsyncIterator[None]:
-    workers = [_Worker(site) for _ in range(count)]
+async def run_workers(site: Site, count: int) -> AsyncIterator[Workers]:
+    workers = Workers(_Worker(site) for _ in range(count))
     supervisors: list[asyncio.Task[None]] = []
+    counters = tempfile.TemporaryDirectory(prefix="nef-metrics-")
+    os.environ[metrics.SHARED_FOLDER] = counters.name
     try:
         for outcome in await asyncio.gather(*(w.start() for w in workers), return_exceptions=True):
             if outcome:
                 raise outcome
         supervisors += [asyncio.create_task(worker.keep_running()) for worker in workers]
-        yield
+        yield workers
     finally:
         await tasks.cancel(*supervisors)
         for sock in site.sockets:  # or new connections would queue up here, unanswered
             sock.close()
         await asyncio.gather(*(worker.stop() for worker in workers))
+        counters.cleanup()
 
 
 class _Worker:
     def __init__(self, site: Site) -> None:
         self._site = site
+        # One thread, so that a paused worker blocks nobody, and reloads keep their order.
+        self._sender = ThreadPoolExecutor(1)
+
+    def configure(self, afs: Mapping[str, ConfiguredAf]) -> None:
+        self._site = self._site._replace(settings=dataclasses.replace(self._site.settings, afs=afs))
+        self._sender.submit(self._pipe.send, afs)
 
     async def start(self) -> None:
-        reports, theirs = _CONTEXT.Pipe(duplex=False)
+        self._pipe, theirs = _CONTEXT.Pipe()
         self._process = _CONTEXT.Process(target=_work, args=(self._site, theirs))
-        with reports:
-            with theirs:
-                self._process.start()
-            await _readable(reports.fileno())
-            try:
-                failure = reports.recv()
-            except EOFError:
-                failure = "a worker ended while it was starting"
+        with theirs:
+            self._process.start()
+        await _readable(self._pipe.fileno())
+        try:
+            failure = self._pipe.recv()
+        except (EOFError, ConnectionError):
+            failure = "a worker ended while it was starting"
         if failure:
             raise StartupError(failure)
         log.info("worker started", pid=self._process.pid)
@@ -91,7 +109,7 @@ async def _readable(descriptor: int) -> None:
         loop.remove_reader(descriptor)
 
 
-def _work(site: Site, reports: Connection) -> None:
+def _work(site: Site, pipe: Connection) -> None:
     background: set[asyncio.Task[None]] = set()
 
     async def follow_parent() -> None:
@@ -101,14 +119,18 @@ def _work(site: Site, reports: Connection) -> None:
 
     async def serving() -> None:
         tasks.spawn(follow_parent(), background)
-        async with serve(site):
-            with suppress(BrokenPipeError):
-                reports.send(None)
+        async with serve(site) as directory:
+            with suppress(EOFError, ConnectionError):
+                pipe.send(None)
+                while True:
+                    await _readable(pipe.fileno())
+                    directory.configure(pipe.recv())
             await forever()
 
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the parent reads the file, and tells us
     logs.configure()
     try:
         run(serving())
     except click.ClickException as error:
         with suppress(BrokenPipeError):
-            reports.send(error.message)
+            pipe.send(error.message)

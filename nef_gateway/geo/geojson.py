@@ -50,7 +50,9 @@ class _FeatureCollection(Object):
     features = Array(Nested(_Feature), 0, 1_000_000, required=True)
 
 
-def load(path: Path) -> TrackingAreas:
+def load(path: Path | None) -> TrackingAreas:
+    if path is None:
+        return TrackingAreas()
     try:
         document = jsontext.parse(read_text(path))
     except ValueError as error:

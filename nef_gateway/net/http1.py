@@ -11,8 +11,9 @@ import orjson
 import structlog
 from aiohttp import hdrs, web
 from aiohttp.http import HttpProcessingError
-from aiohttp.typedefs import Handler
+from aiohttp.typedefs import Handler, Middleware
 
+from nef_gateway.net import visits
 from nef_gateway.net.sockets import BACKLOG
 from nef_gateway.spec import problem
 from nef_gateway.spec.problem import Problem
@@ -52,8 +53,15 @@ async def serve(app: web.Application, sock: socket.socket) -> AsyncIterator[None
         await runner.cleanup()
 
 
+def application(*observers: Middleware) -> web.Application:
+    """The `observers` see every answer, refusals too."""
+    app = web.Application(middlewares=[visits.identified, *observers, _problems])
+    app.on_response_prepare.append(visits.tell_id)
+    return app
+
+
 @web.middleware
-async def problems(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _problems(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except Problem as raised:
@@ -65,6 +73,7 @@ async def problems(request: web.Request, handler: Handler) -> web.StreamResponse
     except Exception:
         log.exception("request failed", method=request.method, path=request.path)
         refusal = problem.system_failure()
+    request[visits.VISIT].note = f"{refusal.cause}: {refusal.detail}"
     return web.Response(
         status=refusal.status,
         body=refusal.encode(),

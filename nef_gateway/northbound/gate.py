@@ -1,20 +1,28 @@
 """The checks that every API request passes first: token, path, API, load, rate and Accept."""
 
 import re
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
+from functools import partial
 
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from nef_gateway.auth import grants
+from nef_gateway.auth.directory import Directory
 from nef_gateway.auth.tokens import Tokens, invalid_token
 from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http1 import bearer_token
+from nef_gateway.net.visits import VISIT
 from nef_gateway.settings.afs import Af
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.rates import Rates
 
 Operation = Callable[[web.Request, str], Awaitable[web.StreamResponse]]
+
+# The AF's grants as they were when it was admitted.
+GRANTS = web.RequestKey("grants", Af)
+# For a lasting operation: raises a Problem if the AF would not be admitted now.
+RECHECK: web.RequestKey[Callable[[], object]] = web.RequestKey("recheck")
 
 _MOST_SPECIFIC_FIRST = ("application/json", "application/*", "*/*")
 _REFUSED = re.compile(r"(?:^|;)\s*q=0(?:\.0*)?\s*(?:;|$)")
@@ -22,9 +30,9 @@ _REFUSED = re.compile(r"(?:^|;)\s*q=0(?:\.0*)?\s*(?:;|$)")
 
 class Gate:
     def __init__(
-        self, afs: Mapping[str, Af], tokens: Tokens, rates: Rates, capacity: Capacity
+        self, directory: Directory, tokens: Tokens, rates: Rates, capacity: Capacity
     ) -> None:
-        self._afs = afs
+        self._directory = directory
         self._tokens = tokens
         self._rates = rates
         self._capacity = capacity
@@ -33,26 +41,31 @@ class Gate:
         """A `lasting` operation is a connection that mostly idles, and is not work in flight."""
 
         async def admit(request: web.Request) -> web.StreamResponse:
+            request[VISIT].api = api
             af = self._identify(request, api)
             with self._capacity.slot(af):
-                await self._rates.admit(af, self._afs[af].limits.requests_per_second)
+                await self._rates.admit(af, request[GRANTS].limits.requests_per_second)
                 if request.method != hdrs.METH_DELETE and not _accepts_json(request):
                     raise Problem(406, "NOT_ACCEPTABLE", "Accept must allow application/json.")
                 if not lasting:
                     return await operation(request, af)
+            recheck: Callable[[], object] = partial(self._identify, request, api)
+            request[RECHECK] = recheck
             return await operation(request, af)
 
         return admit
 
     def _identify(self, request: web.Request, api: str) -> str:
         bearer = self._tokens.verify(bearer_token(request))
-        af = self._afs.get(bearer.af)
-        if af is None:
+        entry = self._directory.current.get(bearer.af)
+        if entry is None:
             raise invalid_token("The access token's AF no longer exists")
+        if not entry.accepts(bearer.credential):
+            raise invalid_token("The access token was given for a secret that has been replaced")
+        request[VISIT].caller, request[GRANTS] = bearer.af, entry.grants
         if request.match_info.get("afId", bearer.af) != bearer.af:
             raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
-        if api not in af.apis:
-            raise Problem(403, grants.CAUSE, f"This needs the grant apis to cover {api}.")
+        grants.require_api(entry, api)
         if api not in bearer.scope:
             challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
             detail = f"This needs a token with the scope {api}."

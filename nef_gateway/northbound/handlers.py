@@ -1,7 +1,7 @@
 """The operations on an API's resources. Every API shares them, and each gets the admitted AF."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,10 +11,12 @@ import orjson
 from aiohttp import hdrs, web
 
 from nef_gateway.apis import planning, updates
-from nef_gateway.apis.base import JSON, Api, Context
+from nef_gateway.apis.base import JSON, Api
+from nef_gateway.apis.contexts import Contexts
 from nef_gateway.net import http1
 from nef_gateway.net.http1 import json_response, read_body
 from nef_gateway.northbound.conditions import check_if_match, etag, idempotency_key
+from nef_gateway.northbound.gate import GRANTS, RECHECK
 from nef_gateway.northbound.planner import INLINE_BYTES, Planner
 from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.provisioning.links import Links
@@ -39,7 +41,7 @@ class _Sent(NamedTuple):
 class Handlers:
     api: Api
     planner: Planner
-    contexts: Mapping[str, Context]
+    contexts: Contexts
     deployment: Deployment
     resources: Resources
     provisioner: Provisioner
@@ -56,12 +58,11 @@ class Handlers:
             keyed = await self.planner.run(af, digest, costly=sent.large)
             created = await self.resources.recall(af, keyed)
         if created is None:
-            plan, quota = (
-                await self._plan(self.api, af, sent),
-                self.contexts[af].af.limits.resources,
-            )
+            plan = await self._plan(self.api, request, af, sent)
             ref = self.deployment.new_ref(self.api.name, af)
-            created = await self.provisioner.create(ref, plan, quota, keyed)
+            created = await self.provisioner.create(
+                ref, plan, request[GRANTS].limits.resources, keyed
+            )
         response = self._answer(*created, status=201)
         response.headers[hdrs.LOCATION] = self.links.resource(created.ref)
         return response
@@ -127,24 +128,24 @@ class Handlers:
 
     async def configure(self, request: web.Request, af: str) -> web.Response:
         assert self.api.operations
-        plan = await self._plan(self.api, af, await self._read(request, af))
-        await self.provisioner.configure(
-            self.api.name, af, plan, self.contexts[af].af.limits.resources
-        )
+        plan = await self._plan(self.api, request, af, await self._read(request, af))
+        await self.provisioner.configure(self.api.name, af, plan, request[GRANTS].limits.resources)
         return json_response(self.api.operations.answer(plan.body, None))
 
     async def query(self, request: web.Request, af: str) -> web.Response:
         assert self.api.operations
-        plan = await self._plan(self.api.operations.query, af, await self._read(request, af))
+        plan = await self._plan(
+            self.api.operations.query, request, af, await self._read(request, af)
+        )
         gpsi, provider = plan.effect.subscriber or "", plan.effect.mtc_provider
         found = await self.udm.coverage_restrictions(gpsi, af, provider)
         return json_response(self.api.operations.answer(plan.body, found))
 
     async def websocket(self, request: web.Request, af: str) -> web.StreamResponse:
-        return await self.websockets.serve(request, self._ref(request, af))
+        return await self.websockets.serve(request, self._ref(request, af), request[RECHECK])
 
-    async def _plan(self, api: Api, af: str, sent: _Sent) -> Plan:
-        work = partial(planning.plan, api, sent.body, self.contexts[af])
+    async def _plan(self, api: Api, request: web.Request, af: str, sent: _Sent) -> Plan:
+        work = partial(planning.plan, api, sent.body, self.contexts.of(af, request[GRANTS]))
         return await self.planner.run(
             af, work, costly=sent.large or planning.has_areas(api, sent.body)
         )
@@ -157,7 +158,11 @@ class Handlers:
             # A patch may have another shape than the resource, so any API with areas counts.
             costly = sent.large or bool(self.api.areas_at) or len(orjson.dumps(body)) > INLINE_BYTES
             work = partial(
-                change, self.api, self._represent(ref, body), sent.body, self.contexts[ref.af]
+                change,
+                self.api,
+                self._represent(ref, body),
+                sent.body,
+                self.contexts.of(ref.af, request[GRANTS]),
             )
             return await self.planner.run(ref.af, work, costly=costly)
 

@@ -9,6 +9,7 @@ from nef_gateway.auth.server import AUTH_METHODS, Answer, TokenServer
 from nef_gateway.auth.throttle import Throttle
 from nef_gateway.auth.tokens import Tokens
 from nef_gateway.net.http1 import json_response, read_body
+from nef_gateway.net.visits import VISIT
 from nef_gateway.spec.problem import Problem
 
 TOKEN_PATH = "/oauth2/token"
@@ -36,6 +37,8 @@ class OAuth:
     async def _token(self, request: web.Request) -> web.Response:
         answer = await self._answer(request)
         status, body, headers = await self._throttle.pace(request.remote or "", answer)
+        if "error" in body:
+            request[VISIT].note = f"{body['error']}: {body.get('error_description', '')}"
         return json_response(body, status, headers)
 
     async def _answer(self, request: web.Request) -> Answer:

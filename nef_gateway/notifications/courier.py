@@ -5,9 +5,12 @@ import random
 import structlog
 from aiohttp.abc import AbstractResolver
 
+from nef_gateway import metrics
+from nef_gateway.auth.directory import Directory
 from nef_gateway.notifications import signing
 from nef_gateway.notifications.destinations import Destinations
 from nef_gateway.notifications.webhook import DeliveryError, Webhooks
+from nef_gateway.settings.afs import Af
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.store.agenda import Due, Worker
 from nef_gateway.store.outbox import Attempt, Outbox
@@ -20,20 +23,17 @@ _LEASE_MARGIN = 3
 log = structlog.get_logger()
 
 
-def destinations_of(settings: Settings, af_id: str) -> Destinations:
-    af = settings.afs.get(af_id)
-    own = af.notifications.allow_networks if af else ()
-    return Destinations([*settings.notifications.allow_networks, *own])
-
-
 class Courier:
-    def __init__(self, outbox: Outbox, settings: Settings, resolver: AbstractResolver) -> None:
+    def __init__(
+        self, outbox: Outbox, settings: Settings, directory: Directory, resolver: AbstractResolver
+    ) -> None:
         self._outbox = outbox
         self._settings = settings
+        self._directory = directory
         self._timeout = settings.notifications.timeout
         self._resolver = resolver
         self._tls = settings.notifications.tls.context("notifications.tls")
-        self._clients: dict[str, Webhooks] = {}
+        self._clients: dict[object, Webhooks] = {}
         self.worker = Worker(self._claim, self._deliver, _SLOTS)
 
     async def close(self) -> None:
@@ -46,24 +46,26 @@ class Courier:
 
     async def _deliver(self, attempt: Attempt) -> None:
         batch, af_id = attempt.batch, attempt.batch.ref.af
-        af = self._settings.afs.get(af_id)
+        entry = self._directory.with_removed.get(af_id)
         if not attempt.url:
             reason = "not acknowledged on a WebSocket within notifications.websocket_wait"
             return await self._give_up(attempt, reason)
         try:
-            if af is None:  # perhaps only here, and not yet: a new configuration is rolling out
+            if entry is None:  # perhaps only here, and not yet: a new configuration is rolling out
                 raise DeliveryError("the AF is not in the configuration")
-            payload = batch.payload()
+            af, payload = entry.grants, batch.payload()
             headers = signing.headers(batch, payload, af.notifications.signing_secrets)
-            await self._client(af_id).post(attempt.url, payload, headers)
+            await self._client(af_id, af).post(attempt.url, payload, headers)
         except DeliveryError as error:
             return await self._failed(attempt, error)
         except Exception:  # it must count as an attempt, or its queue would never move on
             log.exception("cannot send a notification", af=af_id, id=batch.ref.id)
             return await self._failed(attempt, DeliveryError("the gateway failed; see its log"))
+        metrics.DELIVERIES.labels(af_id, "delivered").inc()
         return await self._outbox.delivered(batch)
 
     async def _failed(self, attempt: Attempt, error: DeliveryError) -> None:
+        metrics.DELIVERIES.labels(attempt.batch.ref.af, "failed").inc()
         delays = self._settings.notifications.retry_delays
         if attempt.number > len(delays):
             return await self._give_up(attempt, str(error))
@@ -80,8 +82,9 @@ class Courier:
         if discarded:
             log.error("oldest dead letters discarded", af=ref.af, count=discarded)
 
-    def _client(self, af: str) -> Webhooks:
-        if af not in self._clients:
-            destinations = destinations_of(self._settings, af)
-            self._clients[af] = Webhooks(destinations, self._resolver, self._tls, self._timeout)
-        return self._clients[af]
+    def _client(self, af_id: str, af: Af) -> Webhooks:
+        """A change of networks needs a new one, as open connections were checked by the old."""
+        destinations = Destinations.of(self._settings, af)
+        if (key := (af_id, destinations.allowed)) not in self._clients:
+            self._clients[key] = Webhooks(destinations, self._resolver, self._tls, self._timeout)
+        return self._clients[key]

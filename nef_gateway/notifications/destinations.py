@@ -4,7 +4,10 @@ import socket
 from collections.abc import Iterable
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from typing import Self
 
+from nef_gateway.settings.afs import Af
+from nef_gateway.settings.gateway import Settings
 from nef_gateway.settings.values import Network
 from nef_gateway.spec.urls import http_url
 
@@ -20,13 +23,17 @@ class Destinations:
     """Public addresses, and the networks that the operator allows one AF besides."""
 
     def __init__(self, allowed: Iterable[Network]) -> None:
-        self._allowed = tuple(allowed)
+        self.allowed = tuple(allowed)
+
+    @classmethod
+    def of(cls, settings: Settings, af: Af) -> Self:
+        return cls([*settings.notifications.allow_networks, *af.notifications.allow_networks])
 
     def allows(self, address: str) -> bool:
         ip = ip_address(address)
         if isinstance(ip, IPv6Address) and ip.ipv4_mapped:
             ip = ip.ipv4_mapped
-        return any(ip in network for network in self._allowed) or _is_public(ip)
+        return any(ip in network for network in self.allowed) or _is_public(ip)
 
     def may_allow(self, url: str) -> bool:
         """False if the URL is refused whatever DNS says. Each connection is checked again."""

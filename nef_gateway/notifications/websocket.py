@@ -3,13 +3,15 @@
 import asyncio
 import re
 import secrets
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from itertools import chain
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from nef_gateway import tasks
+from nef_gateway import metrics, tasks
 from nef_gateway.spec import problem
+from nef_gateway.spec.problem import Problem
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Batch, NoBatch, Outbox
@@ -46,16 +48,24 @@ class WebSockets:
             for connection in connections:
                 connection.end(WSCloseCode.GOING_AWAY, b"the gateway is stopping; reconnect")
 
-    async def serve(self, request: web.Request, ref: Ref) -> web.WebSocketResponse:
+    def recheck(self) -> None:
+        """Close those whose AF would not be let in now."""
+        for connection in chain.from_iterable(self._connections.values()):
+            connection.recheck()
+
+    async def serve(
+        self, request: web.Request, ref: Ref, admit: Callable[[], object]
+    ) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(
             heartbeat=_HEARTBEAT, max_msg_size=_MAX_FRAME, timeout=_CLOSE_TIMEOUT, compress=False
         )
         if not socket.can_prepare(request):
             raise problem.malformed("Open this address with a WebSocket client.")
-        connection = _Connection(socket, self._outbox, ref, self._resend_after)
+        connection = _Connection(socket, self._outbox, ref, self._resend_after, admit)
         if not await self._outbox.attach(ref, connection.id):
             raise problem.no_such_resource()
         self._connections.setdefault(ref, set()).add(connection)
+        connection.recheck()
         try:
             with suppress(ConnectionError):
                 await socket.prepare(request)
@@ -71,7 +81,12 @@ class WebSockets:
 
 class _Connection:
     def __init__(
-        self, socket: web.WebSocketResponse, outbox: Outbox, ref: Ref, resend_after: float
+        self,
+        socket: web.WebSocketResponse,
+        outbox: Outbox,
+        ref: Ref,
+        resend_after: float,
+        admit: Callable[[], object],
     ) -> None:
         self.id = secrets.token_hex(8)
         self.news = asyncio.Event()
@@ -79,12 +94,19 @@ class _Connection:
         self._outbox = outbox
         self._ref = ref
         self._resend_after = resend_after
+        self._admit = admit
         self._acknowledged: int | None = None
         self._closing: _Closing | None = None
 
     def end(self, code: int, reason: bytes = b"") -> None:
         self._closing = self._closing or (code, reason)
         self.news.set()
+
+    def recheck(self) -> None:
+        try:
+            self._admit()
+        except Problem as refusal:
+            self.end(WSCloseCode.POLICY_VIOLATION, refusal.cause.encode())
 
     async def run(self) -> None:
         reading = asyncio.create_task(self._read())
@@ -116,6 +138,7 @@ class _Connection:
             self.news.clear()
             if out and self._acknowledged == _number(out[1]):
                 await self._outbox.delivered(out[0])
+                metrics.DELIVERIES.labels(self._ref.af, "delivered").inc()
             if self._closing:
                 return self._closing
             head = await self._outbox.next_numbered(self._ref, self.id)

@@ -16,6 +16,7 @@ from nef_gateway.provisioning.udr_side import UdrSide
 from nef_gateway.spec import Json, problem, validity
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store import keys
+from nef_gateway.store.audit import WRITE, Audit
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.idempotency import Created, KeyedRequest
 from nef_gateway.store.keys import Ref
@@ -42,6 +43,7 @@ class Provisioner:
     udr: UdrSide
     udm: UdmSide
     links: Links
+    audit: Audit
     max_backlog: int
 
     async def create(
@@ -107,6 +109,25 @@ class Provisioner:
             check(lease.resource.body if lease.resource else {})
         await self._remove(lease)
 
+    async def revoke(self, ref: Ref) -> None:
+        """The operator's delete. It holds even if the core does not answer: recovery follows up."""
+        lease = await self.writes.begin(ref, removing=True)
+        side = self._side(lease)
+        revoked = {"subscription": self.links.resource(ref), "authResult": "AUTH_REVOKED"}
+        messages = [Message(revoked)] if side is self.udr else []
+        try:
+            await side.erase(lease)
+        except Problem:
+            async with self._undoing_failure(lease):
+                if side is self.udm:
+                    await self.udm.note_own_places(lease)
+            lease.core = CoreState.UNKNOWN
+            await self._commit(lease, None, messages, keep=True)
+            await self._release(lease, failed=True)
+        else:
+            await self._conclude(lease, None, messages)
+        self._audit("an operator", "revoke", ref, "deleted")
+
     async def expire(self, due: tuple[Ref, float]) -> None:
         """Take out what has passed its time: from the store first, as the UDM may be down."""
         ref, now = due
@@ -124,6 +145,7 @@ class Provisioner:
                 draft = Draft(left, same_channel=True, expires=_expiry(left))
             lease.core = CoreState.UNKNOWN
             await self._commit(lease, draft, keep=True)
+            self._audit("the gateway", "expire", ref, "partly" if draft else "deleted")
             await self._match(lease)
 
     async def compare(self, ref: Ref) -> list[str] | None:
@@ -151,7 +173,7 @@ class Provisioner:
         """Finish whatever was left to do."""
         if self._side(lease).revocation(lease):
             await self._remove(lease)
-            log.info("revoked", af=lease.ref.af, id=lease.ref.id)
+            self._audit("the UDM", "revoke", lease.ref, "deleted")
         elif lease.in_doubt:
             await self._match(lease)
             log.info("restored the committed state", af=lease.ref.af, id=lease.ref.id)
@@ -169,8 +191,8 @@ class Provisioner:
             body, core = await self._side(lease).write(
                 lease, located, plan.effect, plan.body, secret
             )
-        resource = Resource(body, core, secret, plan.features)
-        draft = Draft(resource, plan.terms, plan.channel, expires=_expiry(resource))
+        resource = Resource(body, core, secret, plan.features, plan.terms)
+        draft = Draft(resource, plan.channel, expires=_expiry(resource))
         test = Message({"subscription": self.links.resource(lease.ref)}, alone=True)
         await self._conclude(lease, draft, [test] if plan.test_notification else [])
         return body
@@ -223,6 +245,9 @@ class Provisioner:
         except Problem:
             done, failed, lease.core = [], True, CoreState.UNKNOWN  # so that recovery comes back
         await self.writes.release(lease, done=done, failed=failed or len(done) < len(lease.chores))
+
+    def _audit(self, who: str, verb: str, ref: Ref, outcome: str) -> None:
+        self.audit.record(WRITE, who=who, af=ref.af, what=f"{verb} {ref.member}", outcome=outcome)
 
     def _side(self, lease: Lease) -> Side:
         return self.udm if lease.scope.api == keys.SHARED else self.udr

@@ -1,20 +1,23 @@
 """An application function: its credentials and what it is granted."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import base64
+import dataclasses
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from marshmallow import validate
 
 from nef_gateway.settings import values
-from nef_gateway.settings.sections import Section, key, list_of, map_of, section
+from nef_gateway.settings.sections import Section, key, list_of, map_of, schema_of, section
 from nef_gateway.settings.values import Digest, Network, Patterns, Secret
-from nef_gateway.spec import Json, common
-from nef_gateway.spec.fields import Text
+from nef_gateway.spec import Json, common, validation
 from nef_gateway.spec.slices import Slice
 
 # An id is one URL segment and one Redis hash tag, so it has no slash, brace, colon or space.
 AF_ID = r"\w[\w.@~-]{0,127}"
+AF_ID_FORM = "up to 128 letters, digits and . _ - @ ~"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +81,8 @@ class Webhooks(Section):
 
 @dataclass(frozen=True, kw_only=True)
 class Af(Section):
-    client_secret: Digest | None = key(values.hashed_secret(), None)
-    client_secret_hash: Digest | None = key(values.digest(), None)
-    apis: Sequence[str] = key(list_of(Text()), ())
-    parameters: Sequence[str] = key(list_of(Text()), ())
+    apis: Sequence[str] = key(values.chosen("apis"), ())
+    parameters: Sequence[str] = key(values.chosen("parameters"), ())
     trusted: bool = key(values.flag(), False)
     targets: Targets = key(section(Targets), Targets())
     slices: Sequence[NetworkSlice] = key(list_of(section(NetworkSlice)), ())
@@ -91,10 +92,60 @@ class Af(Section):
     limits: Limits = key(section(Limits), Limits())
     notifications: Webhooks = key(section(Webhooks), Webhooks())
 
+
+@dataclass(frozen=True, kw_only=True)
+class ConfiguredAf(Af):
+    client_secret: Digest | None = key(values.hashed_secret(), None)
+    client_secret_hash: Digest | None = key(values.digest(), None)
+
     def conflicts(self) -> Iterator[tuple[str, str]]:
         if (self.client_secret is None) == (self.client_secret_hash is None):
             yield "", "needs exactly one of client_secret and client_secret_hash"
 
-    def has_secret(self, secret: str) -> bool:
+    @property
+    def digest(self) -> Digest:
         digest = self.client_secret or self.client_secret_hash
-        return digest is not None and digest.matches(secret)
+        assert digest
+        return digest
+
+
+_SCHEMA = schema_of(Af)
+
+
+def from_json(grants: Json, choices: Mapping[str, Collection[str]] | None = None) -> Af:
+    """Raises a Problem that lists every fault."""
+    restore = values.choices.set(choices)
+    try:
+        loaded: Any = validation.load(_SCHEMA, _as_text(grants))
+    finally:
+        values.choices.reset(restore)
+    assert isinstance(loaded, Af)
+    return loaded
+
+
+def to_json(value: Any, *, reveal: bool = False) -> Any:
+    """An AF's keys that are not at their default. Its client secret is never among them."""
+    match value:
+        case Section():
+            own: Any = Af if isinstance(value, Af) else type(value)
+            names = (field.name for field in dataclasses.fields(own))
+            written = {name: to_json(getattr(value, name), reveal=reveal) for name in names}
+            return {k: v for k, v in written.items() if v or type(v) is int}
+        case Mapping():
+            return {name: to_json(each, reveal=reveal) for name, each in value.items()}
+        case Patterns():
+            return value.written
+        case list() | tuple():
+            return [to_json(each, reveal=reveal) for each in value]
+        case Secret():
+            return "whsec_" + base64.b64encode(value.value).decode() if reveal else "(hidden)"
+    return str(value) if isinstance(value, Network) else value
+
+
+def _as_text(value: Any) -> Any:
+    """The schema is the file's, where every scalar is text."""
+    if isinstance(value, dict):
+        return {name: _as_text(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_as_text(each) for each in value]
+    return value if value is None else str(value)

@@ -30,20 +30,21 @@ class Document:
         self._lines: dict[Steps, int] = {}
         self._faults: dict[Steps, str] = {}
         root = self._compose()
-        self._data = {} if root is None else self._convert(root, ())
+        self.data = {} if root is None else self._convert(root, ())
 
     def load(self, schema: Schema) -> Any:
         loaded = None
         try:
-            loaded = schema.load(self._data)
+            loaded = schema.load(self.data)
         except ValidationError as error:
             for steps, reason in flatten(error.messages):
                 self._faults.setdefault(steps, reason)
-        self.refuse(self._faults.items())
+        self.refuse()
         return loaded
 
-    def refuse(self, faults: Iterable[tuple[Steps, str]]) -> None:
-        """Stop with all these faults, if there are any."""
+    def refuse(self, faults: Iterable[tuple[Steps, str]] = ()) -> None:
+        """Stop with these faults and those found in reading, if there are any."""
+        faults = (*self._faults.items(), *faults)
         found = sorted((self._line(steps), _name(steps), reason) for steps, reason in faults)
         if found:
             lines = [f"{self._path}:{line}: {name} {reason}" for line, name, reason in found]

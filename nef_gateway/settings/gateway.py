@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nef_gateway.net.sockets import Address
 from nef_gateway.settings import values
-from nef_gateway.settings.afs import AF_ID, Af
+from nef_gateway.settings.afs import AF_ID, AF_ID_FORM, ConfiguredAf
 from nef_gateway.settings.document import Document
 from nef_gateway.settings.sections import Section, key, list_of, map_of, schema_of, section
 from nef_gateway.settings.store import StoreSettings
@@ -42,6 +42,14 @@ class Callbacks(Listener):
 class Admin(Section):
     listen: Address = key(values.address(), Address("127.0.0.1", 8082))
     token: Digest | None = key(values.hashed_secret(), None)
+    metrics_token: Digest | None = key(values.hashed_secret(), None)
+    audit_entries: int = key(values.integer(1), 100_000)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tracing(Section):
+    endpoint: str | None = key(values.base_url(), None)
+    ratio: float = key(values.ratio(), 1.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,13 +113,14 @@ class Settings(Section):
     callbacks: Callbacks = key(section(Callbacks), Callbacks())
     admin: Admin = key(section(Admin), Admin())
     tokens: Tokens = key(section(Tokens), Tokens())
+    tracing: Tracing = key(section(Tracing), Tracing())
     store: StoreSettings = key(section(StoreSettings))
     core: Core = key(section(Core))
     notifications: Notifications = key(section(Notifications), Notifications())
     network_parameters: NetworkParameters = key(section(NetworkParameters), NetworkParameters())
     tracking_areas: Path | None = key(values.path(), None)
-    afs: Mapping[str, Af] = key(
-        map_of(section(Af), Parsed(_af_id, "named with up to 128 letters, digits and . _ - @ ~")),
+    afs: Mapping[str, ConfiguredAf] = key(
+        map_of(section(ConfiguredAf), Parsed(_af_id, f"named with {AF_ID_FORM}")),
         {},
     )
 
@@ -122,15 +131,10 @@ def load(
     """`choices` holds, for an AF's key, the names that the installed APIs know."""
     document = Document(path, environment)
     with_folder = values.folder.set(path.absolute().parent)
+    with_choices = values.choices.set(choices)
     try:
         settings: Settings = document.load(schema_of(Settings))
     finally:
         values.folder.reset(with_folder)
-    document.refuse(
-        (("afs", af_id, grant, index), f"must be one of {', '.join(known)}")
-        for af_id, af in settings.afs.items()
-        for grant, known in choices.items()
-        for index, name in enumerate(getattr(af, grant))
-        if name not in known
-    )
+        values.choices.reset(with_choices)
     return settings

@@ -6,14 +6,14 @@ import hashlib
 import hmac
 import ipaddress
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from marshmallow import fields
+from marshmallow import ValidationError, fields
 
 from nef_gateway.net.sockets import Address
 from nef_gateway.settings.sections import list_of
@@ -24,6 +24,8 @@ Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 # The folder of the file being read, where its relative paths start.
 folder: ContextVar[Path] = ContextVar("folder")
+# The names that the installed APIs know, by the key that takes them. None lets any pass.
+choices: ContextVar[Mapping[str, Collection[str]] | None] = ContextVar("choices", default=None)
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ class Patterns:
     """Names in which `*` stands for any text. No other character is special."""
 
     def __init__(self, patterns: Iterable[str] = (), *, ignore_case: bool = False) -> None:
-        globs = (re.sub(r"([\[?])", r"[\1]", pattern) for pattern in patterns)
+        self.written = list(patterns)
+        globs = (re.sub(r"([\[?])", r"[\1]", pattern) for pattern in self.written)
         expression = "|".join(map(fnmatch.translate, globs)) or "(?!)"
         self._expression = re.compile(expression, re.IGNORECASE if ignore_case else 0)
 
@@ -113,10 +116,19 @@ def patterns(each: str = ".+", form: str = "a name", ignore_case: bool = False) 
     return list_of(Text(each, form), post_load=partial(Patterns, ignore_case=ignore_case))
 
 
+def chosen(kind: str) -> fields.List[Any]:
+    def check(name: str) -> None:
+        if (known := choices.get()) and name not in known[kind]:
+            raise ValidationError(f"must be one of {', '.join(known[kind])}")
+
+    return list_of(Text(validate=check))
+
+
 def networks() -> fields.List[Any]:
     return list_of(Parsed(ipaddress.ip_network, "a network such as 10.45.0.0/16"))
 
 
+ratio = partial(Parsed, partial(_within, float, 0, 1), "a number from 0 to 1")
 _NOT_EMPTY = "text that is not empty"
 flag = partial(Parsed, _flag, "true or false")
 address = partial(Parsed, Address.parse, "HOST:PORT, such as 127.0.0.1:8080")

@@ -1,6 +1,7 @@
 """HTTP/2 requests to the core (TS 29.500), with one deadline across retries and redirects."""
 
 import asyncio
+import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Collection, Iterable, Mapping
 from contextlib import asynccontextmanager
@@ -13,8 +14,10 @@ from pyreqwest.client import Client, ClientBuilder
 from pyreqwest.exceptions import NetworkError, PyreqwestError
 from pyreqwest.response import Response
 
+from nef_gateway import metrics, tracing
 from nef_gateway.breaker import Breaker
 from nef_gateway.southbound import errors
+from nef_gateway.southbound.errors import CoreError
 from nef_gateway.spec import Json
 
 _MAX_REDIRECTS = 3
@@ -37,6 +40,32 @@ class Transport:
         seconds: float | None = None,
     ) -> tuple[int, Any]:
         """The status, and the JSON if there is any. Anything unexpected is a CoreError."""
+        began, outcome = time.monotonic(), "answered"
+        # Not the URL, which names a subscriber.
+        with tracing.span(f"{method} {peer}") as span:
+            try:
+                status, answer = await self._call(peer, method, url, body, expect, seconds)
+                span["http.response.status_code"] = status
+            except CoreError as error:
+                outcome, span["error.type"] = (
+                    "failed" if error.status >= 500 else "refused",
+                    error.cause,
+                )
+                raise
+            finally:
+                metrics.CORE_REQUESTS.labels(peer, outcome).inc()
+                metrics.CORE_TIME.labels(peer).observe(time.monotonic() - began)
+        return status, answer
+
+    async def _call(
+        self,
+        peer: str,
+        method: str,
+        url: str,
+        body: Json | None,
+        expect: Collection[int],
+        seconds: float | None,
+    ) -> tuple[int, Any]:
         breaker, seconds = self._breakers[peer], seconds or self._timeout
         if not breaker.allows():
             raise errors.not_asked(peer)
@@ -85,6 +114,8 @@ class Transport:
         client = self._clients[url.partition(":")[0]]
         # Its own limit too, so that a write we have stopped waiting for is not sent later.
         request = client.request(method, url).timeout(limit)
+        for name, value in tracing.headers().items():
+            request = request.header(name, value)
         if body:
             media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
             request = request.header("content-type", media_type).body_bytes(body)

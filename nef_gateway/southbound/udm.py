@@ -43,6 +43,11 @@ class Udm:
             return identity
         raise errors.nonsense("UDM", "a translation holds no valid SUPI or internal group id")
 
+    async def probe(self) -> None:
+        """Asks for a group that cannot exist. Raises a CoreError unless the UDM says so."""
+        query = {"ext-group-id": f"{GROUP_PREFIX}probe@nef.invalid"}
+        await self._sdm.call("GET", "group-data", "group-identifiers", query=query, expect=(404,))
+
     async def coverage_restrictions(self, gpsi: str, af: str, mtc_provider: str | None) -> Any:
         """The UE's PlmnEcInfo list as the UDM gave it, unchecked."""
         supi = (await self.translate(gpsi, af, mtc_provider))["supi"]

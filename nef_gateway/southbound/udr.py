@@ -27,6 +27,9 @@ class Udr:
     async def delete(self, record_id: str) -> None:
         await self._records.call("DELETE", record_id, expect=(200, 204, 404))
 
+    async def probe(self) -> None:
+        await self._records.call("GET", query={"service-param-ids": "probe"}, expect=(200, 404))
+
     async def search(self, query: Mapping[str, str]) -> list[Json]:
         try:
             return await self._records.search(query, _SEARCH_TIMEOUT)

@@ -8,6 +8,12 @@ def join(steps: Iterable[str | int]) -> str:
     return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
 
 
+def split(pointer: str) -> tuple[str | int, ...]:
+    """Digits are taken for an index."""
+    steps = (step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:])
+    return tuple(int(step) if step.isascii() and step.isdigit() else step for step in steps)
+
+
 def find(document: Any, pattern: str) -> list[tuple[str, Any]]:
     """The pointer and value of every match. A `*` is each item of an array or a map.
 

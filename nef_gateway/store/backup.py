@@ -77,7 +77,7 @@ async def restore(store: Store, saved: Iterable[Json]) -> None:
             raise StartupError("a gateway is using this store; stop them all first")
     if found_format != RESTORING.encode():
         async for found in _scan(store):
-            if any(_AF_KEY.fullmatch(key) for key in found):
+            if any(_AF_KEY.fullmatch(key) or key == keys.DIRECTORY for key in found):
                 raise StartupError("the store already holds data; restore into an empty one")
 
     await store.command("SET", keys.FORMAT, RESTORING)

@@ -7,6 +7,8 @@ FORMAT = "nef:format"
 DEPLOYMENT = "nef:deployment"
 RESTORED = "nef:restored"  # from a restore until the core has been brought in line with it
 AFS = "nef:afs"
+DIRECTORY = "nef:directory"
+AUDIT = "nef:audit:"  # and the kind
 SIGNING_KEYS = "nef:signing-keys"
 BELL = "nef:bell"
 

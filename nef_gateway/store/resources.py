@@ -22,6 +22,7 @@ class Resource:
     core: Json  # what the core must hold; never for the AF's eyes
     secret: str  # the unguessable part of its callback addresses
     features: str
+    terms: Sequence[str] = ()
 
     @classmethod
     def from_hash(cls, stored: Mapping[bytes, bytes]) -> Self | None:
@@ -32,6 +33,7 @@ class Resource:
             orjson.loads(stored[b"core"]),
             stored[b"secret"].decode(),
             stored[b"features"].decode(),
+            [term for each in orjson.loads(stored[b"terms"]) if (term := _term_in(each))],
         )
 
 
@@ -54,6 +56,10 @@ class Span(NamedTuple):
 
     first: str
     last: str
+
+
+def gpsi_term(gpsi: str) -> str:
+    return f"gpsi:{gpsi}"
 
 
 def index_member(ref: Ref, term: str) -> str:
@@ -87,13 +93,23 @@ class Resources:
         return Caller(found[0].decode(), found[1].decode(), bool(found[2])) if found else None
 
     async def pages(
-        self, api: str, af: str, spans: Iterable[Span] | None, size: int = _PAGE_ITEMS
+        self,
+        api: str,
+        af: str,
+        spans: Iterable[Span] | None,
+        size: int = _PAGE_ITEMS,
+        after: str = "",
     ) -> AsyncIterator[list[tuple[Ref, Json]]]:
-        """The resources with a term in one of the spans, or all of them, a few at a time."""
+        """The resources with a term in one of the spans, or all of them, a few at a time.
+
+        `after` is an id to go on from. It suits all resources, or those of one term.
+        """
         if spans is None:
-            ranges = [("resources", f"[{api}/", f"({api}0")]  # "0" follows "/"
+            ranges = [("resources", f"({api}/{after}", f"({api}0")]  # "0" follows "/"
         else:
-            ranges = [("index", f"[{api}/{a}\t", f"({api}/{b}\n") for a, b in _disjoint(spans)]
+            ranges = [
+                ("index", f"({api}/{a}\t{after}", f"({api}/{b}\n") for a, b in _disjoint(spans)
+            ]
         for sorted_set, start, end in ranges:
             more = True
             while more:
@@ -114,6 +130,11 @@ class Resources:
                         (Ref(api, af, member[-keys.ID_LENGTH :].decode()), orjson.loads(body))
                         for member, body in page
                     ]
+
+
+def _term_in(member: str) -> str | None:
+    api, _, rest = member.partition("/")
+    return None if api == keys.SHARED else rest.rpartition("\t")[0]
 
 
 def _key(ref: Ref) -> str:

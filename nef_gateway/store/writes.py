@@ -31,7 +31,6 @@ class Draft:
     """A resource as it is to be stored."""
 
     resource: Resource
-    terms: Sequence[str] = ()
     channel: Channel | None = None
     same_channel: bool = False  # leave the stored one as it is
     expires: float | None = None  # when some of it does, as a Unix time
@@ -201,7 +200,8 @@ class Writes:
 
 # Documents travel as strings, since Lua's JSON would round numbers and confuse [] with {}.
 def _encode(lease: Lease, draft: Draft) -> dict[str, str]:
-    resource, terms = draft.resource, [index_member(lease.ref, term) for term in draft.terms]
+    resource = draft.resource
+    terms = [index_member(lease.ref, term) for term in resource.terms]
     fields = {"secret": resource.secret, "features": resource.features}
     if lease.scope != lease.ref:
         fields["scope"] = lease.scope.member

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import socket
 import subprocess
 import time
@@ -68,5 +69,5 @@ class Valkey:
         return kinds - {"rate", "fence"}
 
     def snapshot(self):
-        keys = (key for key in self.client.keys("*") if not key.endswith(b":rate"))
+        keys = (key for key in self.client.keys("*") if not re.search(b":rate$|^nef:audit:", key))
         return {key: self.client.dump(key) for key in keys}

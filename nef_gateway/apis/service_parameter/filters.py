@@ -9,7 +9,7 @@ from nef_gateway.apis.base import Query
 from nef_gateway.spec import Json, common, jsontext, problem, validation
 from nef_gateway.spec.fields import Array, Nested, Object
 from nef_gateway.spec.problem import QUERY_INCORRECT, Fault
-from nef_gateway.store.resources import Span
+from nef_gateway.store.resources import Span, gpsi_term
 
 # The local part of an external id may hold commas itself.
 _LIST_ITEM = re.compile(r"(?:^|,)(extid-[^@]*@[^,]*|[^,]*)")
@@ -59,6 +59,8 @@ def search(query: Query) -> list[Span] | None:
 
 
 def _term(name: str, value: Any) -> str:
+    if name == "gpsi":
+        return gpsi_term(value)
     if name == "ueIpv6":
         value = IPv6Address(value).packed.hex()  # so that a prefix is a range of terms
     return f"{name}:{value.lower() if name == 'ueMac' else value}"

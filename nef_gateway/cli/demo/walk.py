@@ -9,7 +9,8 @@ import aiohttp
 import click
 from aiohttp import web
 
-from nef_gateway.net.http1 import problems, read_body
+from nef_gateway.net import http1
+from nef_gateway.net.http1 import read_body
 from nef_gateway.spec import Json
 
 _SUBSCRIPTIONS = "/3gpp-service-parameter/v1/fleet/subscriptions"
@@ -29,7 +30,7 @@ class Inbox:
         self.printing = False
 
     def application(self) -> web.Application:
-        app = web.Application(middlewares=[problems])
+        app = http1.application()
         app.router.add_post(self.PATH, self._receive)
         return app
 
@@ -84,7 +85,7 @@ class Walk:
             f"curl {bearer} {url}\n"
             f"curl {self.core}/sandbox/v1/state\n\n"
             f"Swagger UI  {self.gateway}/docs  (client_id fleet, client_secret {self.secret})\n"
-            f"Admin       {admin}/readyz  (token {admin_token})\n"
+            f"Console     {admin}/  (token {admin_token})\n"
             "Ctrl-C stops the demo and deletes its data."
         )
 

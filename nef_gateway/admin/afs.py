@@ -1,0 +1,150 @@
+"""Adding, changing, suspending and removing AFs."""
+
+import asyncio
+import dataclasses
+import re
+import secrets
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from nef_gateway.admin.openapi import BOOLEAN, INTEGER, OBJECT, STRING, TIME, having, page
+from nef_gateway.admin.review import Review
+from nef_gateway.admin.routes import FLAG, Call, Parameter, Route
+from nef_gateway.apis import GRANT_CHOICES
+from nef_gateway.auth.directory import Directory, Entry
+from nef_gateway.auth.records import Record
+from nef_gateway.settings import afs
+from nef_gateway.settings.afs import AF_ID, AF_ID_FORM, Af
+from nef_gateway.spec import Json, problem
+from nef_gateway.spec.merge_patch import merge_patch
+from nef_gateway.spec.problem import Fault, Problem
+
+_DEFAULT_OVERLAP = 86400
+_SPREAD = 1  # the time in which every process hears of a change
+
+_GRANTS = OBJECT | {"description": "An AF's keys in the configuration, less its client secret."}
+_AF = having(
+    id=STRING,
+    source={"enum": ["file", "store"]},
+    suspended=BOOLEAN,
+    grants=_GRANTS,
+    oldSecretEnds=TIME,
+    secret=STRING | {"description": "Only when it is new, and never again."},
+    revoked=INTEGER,
+)
+_CONFIRM = {"confirm": FLAG}
+
+
+def no_such_af() -> Problem:
+    return Problem(404, "AF_NOT_FOUND", "There is no AF with this id.")
+
+
+class Afs:
+    def __init__(self, directory: Directory, review: Review) -> None:
+        self._directory = directory
+        self._review = review
+
+    def routes(self) -> list[Route]:
+        one, revoked = "/afs/{af}", having(revoked=INTEGER)
+        overlap = {"overlap": Parameter("[0-9]{1,7}", "a number of seconds, of 7 digits at most")}
+        return [
+            Route("GET", "/afs", self._list, "List the AFs", page(_AF)),
+            Route("GET", one, self._show, "Show an AF", _AF),
+            Route("POST", one, self._add, "Add an AF", _AF, body=_GRANTS, status=201),
+            Route("PATCH", one, self._update, "Change its grants", _AF, _CONFIRM, _GRANTS),
+            Route("DELETE", one, self._remove, "Remove it and its resources", revoked, _CONFIRM),
+            Route("POST", f"{one}/suspend", self._suspend, "Refuse all its requests", _AF),
+            Route("POST", f"{one}/resume", self._resume, "End its suspension", _AF),
+            Route("POST", f"{one}/rotate-secret", self._rotate, "Make a new secret", _AF, overlap),
+            Route("POST", f"{one}/review", self._again, "Revoke what is unfit", revoked, _CONFIRM),
+        ]
+
+    async def _list(self, _call: Call) -> Json:
+        await self._directory.refresh()
+        return {"items": [self._represent(af) for af in sorted(self._directory.current)]}
+
+    async def _show(self, call: Call) -> Json:
+        await self._entry(call)
+        return self._represent(call.path["af"])
+
+    async def _add(self, call: Call) -> Json:
+        if not re.fullmatch(AF_ID, af := call.path["af"]):
+            raise problem.invalid([Fault("The id", f"must be {AF_ID_FORM}")])
+        grants, secret = afs.from_json(call.body, GRANT_CHOICES), secrets.token_hex(24)
+        await self._directory.refresh()
+        if entry := self._directory.current.get(af):
+            raise Problem(409, "AF_EXISTS", f"The {entry.source} already has an AF with this id.")
+        record = Record(afs.to_json(grants, reveal=True)).rotated(secret, 0)
+        await self._directory.change(af, record, self._directory.record_of(af))
+        return self._represent(af) | {"secret": secret}
+
+    async def _update(self, call: Call) -> Json:
+        record = await self._stored(call)
+        grants = afs.from_json(merge_patch(record.grants, call.body), GRANT_CHOICES)
+        changed = dataclasses.replace(record, grants=afs.to_json(grants, reveal=True))
+        revoked = await self._narrow(call, grants, changed, record)
+        return self._represent(call.path["af"]) | revoked
+
+    async def _remove(self, call: Call) -> Json:
+        record = await self._stored(call)
+        return await self._narrow(call, Af(), Record(record.grants, removed=True), record)
+
+    async def _again(self, call: Call) -> Json:
+        """For an AF whose grants were narrowed in the file, or that has left it."""
+        await self._directory.refresh()
+        if (af := call.path["af"]) not in await self._directory.enrol():
+            raise no_such_af()
+        entry = self._directory.current.get(af)
+        grants = entry.grants if entry else Af()
+        if call.query.get("confirm") != "true":
+            await self._review.require_none_unfit(af, grants)
+            return {"revoked": 0}
+        return {"revoked": await self._review.revoke_unfit(af, grants)}
+
+    async def _narrow(self, call: Call, grants: Af, new: Record, old: Record) -> Json:
+        af, confirmed = call.path["af"], call.query.get("confirm") == "true"
+        if not confirmed:
+            await self._review.require_none_unfit(af, grants)
+        await self._directory.change(af, new, old)
+        if not confirmed:
+            return {"revoked": 0}
+        await asyncio.sleep(_SPREAD)
+        return {"revoked": await self._review.revoke_unfit(af, grants)}
+
+    async def _suspend(self, call: Call) -> Json:
+        return await self._change(call, lambda old: dataclasses.replace(old, suspended=True))
+
+    async def _resume(self, call: Call) -> Json:
+        return await self._change(call, lambda old: dataclasses.replace(old, suspended=False))
+
+    async def _rotate(self, call: Call) -> Json:
+        await self._stored(call)
+        secret, overlap = secrets.token_hex(24), int(call.query.get("overlap", _DEFAULT_OVERLAP))
+        return await self._change(call, lambda old: old.rotated(secret, overlap)) | {
+            "secret": secret
+        }
+
+    async def _change(self, call: Call, change: Callable[[Record], Record]) -> Json:
+        await self._entry(call)
+        old = self._directory.record_of(af := call.path["af"])
+        await self._directory.change(af, change(old or Record()), old)
+        return self._represent(af)
+
+    async def _entry(self, call: Call) -> Entry:
+        await self._directory.refresh()
+        if (entry := self._directory.current.get(call.path["af"])) is None:
+            raise no_such_af()
+        return entry
+
+    async def _stored(self, call: Call) -> Record:
+        if (entry := await self._entry(call)).source == "file":
+            detail = "The configuration file owns this AF. Edit it there, and send SIGHUP."
+            raise Problem(409, "OWNED_BY_FILE", detail)
+        return entry.record
+
+    def _represent(self, af: str) -> Json:
+        grants, source, record, _ = self._directory.with_removed[af]
+        shown: Json = {"id": af, "source": source, "suspended": record.suspended}
+        if ends := [each.until for each in record.credentials if each.until and each.valid]:
+            shown["oldSecretEnds"] = datetime.fromtimestamp(int(max(ends)), UTC)
+        return shown | {"grants": afs.to_json(grants)}

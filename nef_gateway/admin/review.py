@@ -1,0 +1,87 @@
+"""Which of an AF's resources some grants would not allow, and revoking those."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+
+from nef_gateway.apis import APIS, planning
+from nef_gateway.apis.base import Api, Context
+from nef_gateway.apis.contexts import Contexts
+from nef_gateway.provisioning.plan import UdrRecord
+from nef_gateway.provisioning.provisioner import Provisioner
+from nef_gateway.settings.afs import Af
+from nef_gateway.spec import Json
+from nef_gateway.spec.problem import Fault, Problem
+from nef_gateway.spec.slices import Slice
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.resources import Resources
+
+_PAGE = 32  # and so many are revoked at once
+_LISTED = 100
+
+
+@dataclass(frozen=True)
+class Review:
+    contexts: Contexts
+    resources: Resources
+    provisioner: Provisioner
+
+    async def require_none_unfit(self, af: str, grants: Af) -> None:
+        count, listed = 0, list[Fault]()
+        async for unfit in self._unfit(af, grants):
+            count += len(unfit)
+            listed += [Fault(ref.member, why) for ref, why in unfit.items()][
+                : _LISTED - len(listed)
+            ]
+        if count:
+            detail = f"This would revoke {count} of the AF's resources. Nothing has changed yet."
+            raise Problem(409, "CONFIRMATION_REQUIRED", detail, faults=listed)
+
+    async def revoke_unfit(self, af: str, grants: Af) -> int:
+        count = 0
+        async for unfit in self._unfit(af, grants):
+            revoking = map(self.provisioner.revoke, unfit)
+            for outcome in await asyncio.gather(*revoking, return_exceptions=True):
+                if outcome is None:
+                    count += 1
+                elif not isinstance(outcome, Problem):
+                    raise outcome
+                elif outcome.status != 404:  # else the AF was quicker
+                    detail = f"Revoking stopped halfway; review the AF to finish. {outcome.detail}"
+                    raise Problem(outcome.status, outcome.cause, detail)
+        return count
+
+    async def _unfit(self, af: str, grants: Af) -> AsyncIterator[dict[Ref, str]]:
+        context = self.contexts.of(af, grants)
+        for api in APIS:
+            async for page in self.resources.pages(api.name, af, None, _PAGE):
+                states = await self.resources.states([ref for ref, _ in page])
+                records = [state.record for state in states]
+                yield await asyncio.to_thread(_unfit_among, api, context, page, records)
+
+
+def _unfit_among(
+    api: Api, context: Context, page: list[tuple[Ref, Json]], records: list[Json | None]
+) -> dict[Ref, str]:
+    return {
+        ref: why
+        for (ref, body), record in zip(page, records, strict=True)
+        if (why := _why_unfit(api, context, body, record))
+    }
+
+
+def _why_unfit(api: Api, context: Context, body: Json, record: Json | None) -> str | None:
+    """A resource fits if the AF could create it now, and it would be in the same slice."""
+    if api.name not in context.af.apis:
+        return f"It needs the grant apis to cover {api.name}."
+    try:
+        effect = planning.plan(api, body, context).effect
+    except Problem as refusal:
+        return (
+            f"{refusal.faults[0].param} {refusal.faults[0].reason}."
+            if refusal.faults
+            else str(refusal)
+        )
+    if record and isinstance(effect, UdrRecord) and Slice.of(effect.record) != Slice.of(record):
+        return "Its service now stands for another DNN or S-NSSAI."
+    return None

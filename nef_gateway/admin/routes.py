@@ -1,0 +1,66 @@
+"""How an admin operation is declared: once, for its handler, its checks and its OpenAPI."""
+
+import re
+from collections.abc import Awaitable, Callable, Mapping
+from typing import NamedTuple
+
+from aiohttp import web
+
+from nef_gateway.net.http1 import json_response, read_body
+from nef_gateway.net.visits import VISIT
+from nef_gateway.spec import Json, jsontext, problem
+from nef_gateway.spec.problem import QUERY_INCORRECT, Fault
+
+ROOT = "/admin/v1"
+_MAX_BODY = 1024 * 1024
+
+
+class Parameter(NamedTuple):
+    pattern: str
+    form: str
+
+
+FLAG = Parameter("true|false", "true or false")
+TEXT = Parameter(r"[^\x00-\x1f]+", "text on one line")
+
+
+class Call(NamedTuple):
+    path: Mapping[str, str]
+    query: Mapping[str, str]
+    body: Json
+
+
+class Route(NamedTuple):
+    method: str
+    path: str
+    operation: Callable[[Call], Awaitable[Json | None]]
+    summary: str
+    answer: Json | None = None  # its schema; without one the answer is 204
+    query: Mapping[str, Parameter] = {}
+    body: Json | None = None  # its schema
+    status: int = 200
+
+    @property
+    def media_type(self) -> str:
+        return "application/merge-patch+json" if self.method == "PATCH" else "application/json"
+
+    async def handle(self, request: web.Request) -> web.Response:
+        if faults := [fault for name in request.query if (fault := self._fault(request, name))]:
+            raise problem.invalid(faults)
+        body = {}
+        if self.body is not None:
+            body = jsontext.parse_body(await read_body(request, self.media_type, _MAX_BODY))
+        answer = await self.operation(Call(request.match_info, request.query, body))
+        if self.method == "PATCH":
+            request[VISIT].note = f"changed {', '.join(body) or 'nothing'}"
+        return web.Response(status=204) if answer is None else json_response(answer, self.status)
+
+    def _fault(self, request: web.Request, name: str) -> Fault | None:
+        """A misspelt filter must not pass for no filter."""
+        if name not in self.query:
+            reason = f"is not one of: {', '.join(self.query) or '(none)'}"
+        elif not re.fullmatch(self.query[name].pattern, request.query[name]):
+            reason = f"must be {self.query[name].form}"
+        else:
+            return None
+        return Fault(f"query {name}", reason, QUERY_INCORRECT)

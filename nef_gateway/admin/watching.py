@@ -1,0 +1,119 @@
+"""How the deployment is doing: health, what is waiting, the audit log and metrics."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+
+from prometheus_client import CollectorRegistry, Gauge, generate_latest
+
+from nef_gateway import metrics
+from nef_gateway.admin.openapi import INTEGER, NUMBER, STRING, TIME, having, page
+from nef_gateway.admin.routes import TEXT, Call, Parameter, Route
+from nef_gateway.auth.directory import Directory
+from nef_gateway.spec import Json
+from nef_gateway.spec.problem import Problem
+from nef_gateway.store import status
+from nef_gateway.store.audit import KINDS, Audit
+from nef_gateway.store.connection import Store, StoreUnavailable
+from nef_gateway.store.status import Status
+
+_HEALTH = page(having(part=STRING, state=STRING))
+_QUEUES = page(
+    having(
+        af=STRING,
+        resources=INTEGER,
+        queued=INTEGER,
+        oldestSeconds=NUMBER,
+        deadLetters=INTEGER,
+        recovering=INTEGER,
+    )
+)
+_RECOVERY = page(having(af=STRING, scope=STRING, nextTry=TIME, failures=INTEGER))
+_AUDIT = page(
+    having(
+        at=TIME, kind=STRING, who=STRING, af=STRING, what=STRING, outcome=STRING, requestId=STRING
+    )
+)
+_AUDIT_FILTERS = {
+    "af": TEXT,
+    "requestId": TEXT,
+    "kind": Parameter("|".join(KINDS), f"one of {', '.join(KINDS)}"),
+    "limit": Parameter("[1-9][0-9]{0,3}|10000", "from 1 to 10000"),
+}
+# By the name in `_counts`: the metric and its help.
+_GAUGES = {
+    "resources": ("nef_resources", "Resources that the AF holds."),
+    "queued": ("nef_queued_notifications", "Notifications not yet delivered."),
+    "oldestSeconds": ("nef_oldest_notification_age_seconds", "How long one has waited."),
+    "deadLetters": ("nef_dead_letters", "Batches that ran out of retries."),
+    "recovering": ("nef_writes_in_recovery", "Writes that the core may not match yet."),
+}
+
+
+@dataclass(frozen=True)
+class Watching:
+    store: Store
+    directory: Directory
+    audit: Audit
+    probes: Mapping[str, Callable[[], Awaitable[None]]]
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("GET", "/health", self._health, "Ask the store and the core", _HEALTH),
+            Route("GET", "/queues", self._queues, "What each AF has, and what waits", _QUEUES),
+            Route("GET", "/recovery", self._recovery, "Writes that await recovery", _RECOVERY),
+            Route("GET", "/audit", self._audit, "The log, newest first", _AUDIT, _AUDIT_FILTERS),
+        ]
+
+    async def exposition(self) -> bytes:
+        """The gauges come from the store, so every process gives the same."""
+        registry = CollectorRegistry()
+        up = Gauge("nef_store_up", "Whether the store answered this scrape.", registry=registry)
+        gauges = {name: Gauge(*about, ["af"], registry=registry) for name, about in _GAUGES.items()}
+        try:
+            found = await self._statuses()
+            up.set(1)
+        except StoreUnavailable:
+            found = {}
+        for af, each in found.items():
+            for name, value in _counts(each).items():
+                gauges[name].labels(af).set(value)
+        counted = await asyncio.to_thread(generate_latest, metrics.of_all_workers())
+        return generate_latest(registry) + counted
+
+    async def _health(self, _call: Call) -> Json:
+        async def ask(part: str) -> Json:
+            try:
+                await self.probes[part]()
+            except Problem as failure:
+                return {"part": part, "state": failure.cause}
+            return {"part": part, "state": "up"}
+
+        return {"items": await asyncio.gather(*map(ask, self.probes))}
+
+    async def _queues(self, _call: Call) -> Json:
+        found = await self._statuses()
+        return {"items": [{"af": af, **_counts(each)} for af, each in found.items()]}
+
+    async def _recovery(self, _call: Call) -> Json:
+        return {
+            "items": [
+                {"af": af, "scope": scope.member, "nextTry": due, "failures": failures}
+                for af, each in (await self._statuses()).items()
+                for scope, due, failures in each.recovering
+            ]
+        }
+
+    async def _audit(self, call: Call) -> Json:
+        wanted = {name: call.query[name] for name in ("af", "requestId") if name in call.query}
+        limit, kind = int(call.query.get("limit", 100)), call.query.get("kind")
+        return {"items": await self.audit.search(limit, kind=kind, wanted=wanted)}
+
+    async def _statuses(self) -> dict[str, Status]:
+        """Of the AFs that exist, and of former ones that have left something behind."""
+        found = await status.of_afs(self.store, await self.directory.enrol())
+        return {af: each for af, each in found.items() if af in self.directory.current or any(each)}
+
+
+def _counts(found: Status) -> Json:
+    return dict(zip(_GAUGES, (*found[:4], len(found.recovering)), strict=True))

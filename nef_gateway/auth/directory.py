@@ -1,0 +1,155 @@
+"""Every AF as it is now, from the configuration file and the store. Reading it needs no I/O."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable, Collection, Mapping
+from contextlib import asynccontextmanager
+from typing import Literal, NamedTuple
+
+import structlog
+from joserfc.errors import JoseError
+
+from nef_gateway import tasks
+from nef_gateway.auth.records import Credential, Record
+from nef_gateway.settings import afs
+from nef_gateway.settings.afs import Af, ConfiguredAf
+from nef_gateway.settings.values import Secret
+from nef_gateway.spec.problem import Problem
+from nef_gateway.store.af_records import AfRecords
+from nef_gateway.store.connection import StoreUnavailable
+from nef_gateway.store.deployment import Deployment
+from nef_gateway.store.keys import Ref
+
+_RETRY_DELAY = 0.25
+
+log = structlog.get_logger()
+
+
+class Entry(NamedTuple):
+    grants: Af
+    source: Literal["file", "store"]
+    record: Record
+    credentials: Mapping[str, Credential]  # by the name that their tokens carry
+
+    def credential_for(self, secret: str) -> str | None:
+        matching = (n for n, each in self.credentials.items() if each.digest.matches(secret))
+        return next((name for name in matching if self.accepts(name)), None)
+
+    def accepts(self, credential: str) -> bool:
+        return credential in self.credentials and self.credentials[credential].valid
+
+
+class Directory:
+    """The file wins where both have an AF."""
+
+    def __init__(
+        self,
+        records: AfRecords,
+        deployment: Deployment,
+        configured: Mapping[str, ConfiguredAf],
+        passphrase: Secret | None,
+    ) -> None:
+        self.current: dict[str, Entry] = {}
+        self.with_removed: dict[str, Entry] = {}
+        self.watchers: list[Callable[[], None]] = []
+        self._records = records
+        self._deployment = deployment
+        self._configured = configured
+        self._passphrase = passphrase
+        self._stored: dict[str, tuple[str, Record, Af | None]] = {}
+        self._stale = asyncio.Event()
+        self._reading = asyncio.Lock()
+
+    @asynccontextmanager
+    async def following(self) -> AsyncIterator[None]:
+        await self.refresh()
+        task = asyncio.create_task(self._follow())
+        try:
+            yield
+        finally:
+            await tasks.cancel(task)
+
+    def on_ring(self, ref: Ref, delay: float) -> None:
+        self._stale.set()
+
+    def on_gap(self, afs: Collection[str]) -> None:
+        self._stale.set()
+
+    def configure(self, configured: Mapping[str, ConfiguredAf]) -> None:
+        """Take the AFs of a file that was read again."""
+        self._configured = configured
+        self._compose()
+        self._stale.set()
+
+    async def enrol(self) -> list[str]:
+        """All AFs that were ever served."""
+        return await self._deployment.enrol(list(self.current))
+
+    async def refresh(self) -> None:
+        async with self._reading:  # or an older reading could overtake a newer
+            known, stored = self._stored, await self._records.read_all()
+            self._stored = {
+                af: known[af] if af in known and known[af][0] == text else self._parse(af, text)
+                for af, text in stored.items()
+            }
+            self._compose()
+        await self.enrol()
+
+    async def change(self, af: str, record: Record, seen: Record | None) -> None:
+        """`seen` is what `record_of` gave when the change was decided on."""
+        old, found, _ = self._stored.get(af, ("", None, None))
+        new = record.encode(self._passphrase)
+        if found is not seen or not await self._records.replace(af, old, new):
+            raise Problem(409, "CHANGED_MEANWHILE", "Someone else has just changed this AF. Retry.")
+        await self.refresh()
+
+    def record_of(self, af: str) -> Record | None:
+        return self._stored[af][1] if af in self._stored else None
+
+    async def _follow(self) -> None:
+        while await self._stale.wait():
+            self._stale.clear()
+            try:
+                await self.refresh()
+            except StoreUnavailable:
+                self._stale.set()
+                await asyncio.sleep(_RETRY_DELAY)
+
+    def _parse(self, af: str, text: str) -> tuple[str, Record, Af | None]:
+        try:
+            record = Record.decode(text, self._passphrase)
+            grants = None if record.grants is None else afs.from_json(record.grants)
+        except (ValueError, KeyError, TypeError, JoseError, Problem) as error:
+            log.error("cannot read an AF's record, so it is refused", af=af, error=str(error))
+            return text, Record(suspended=True), None
+        for until in (each.until for each in record.credentials if each.until and each.valid):
+            asyncio.get_running_loop().call_later(until - time.time() + 0.01, self._tell_watchers)
+        return text, record, grants
+
+    def _compose(self) -> None:
+        entries = {
+            af: self._entry(af, grants, "store", record, record.credentials)
+            for af, (_, record, grants) in self._stored.items()
+            if grants
+        }
+        for af, grants in self._configured.items():
+            record = Record(suspended=(self.record_of(af) or Record()).suspended)
+            entries[af] = self._entry(af, grants, "file", record, [Credential(grants.digest)])
+        self.with_removed = entries
+        self.current = {af: entry for af, entry in entries.items() if not entry.record.removed}
+        self._tell_watchers()
+
+    def _entry(
+        self,
+        af: str,
+        grants: Af,
+        source: Literal["file", "store"],
+        record: Record,
+        credentials: Collection[Credential],
+    ) -> Entry:
+        named = {self._deployment.mark(c.digest.sha256.hex(), af): c for c in credentials}
+        return Entry(grants, source, record, named)
+
+    def _tell_watchers(self) -> None:
+        for watcher in self.watchers:
+            watcher()

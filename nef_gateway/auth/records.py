@@ -1,0 +1,74 @@
+"""An AF's record in the store: whether it is suspended and, unless a file has it, all the rest."""
+
+import dataclasses
+import hashlib
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import orjson
+from joserfc import jwe
+from joserfc.jwk import OctKey
+
+from nef_gateway.settings.values import Digest, Secret
+from nef_gateway.spec import Json
+
+_SEALED = {"alg": "PBES2-HS256+A128KW", "enc": "A128GCM"}
+
+
+class Credential(NamedTuple):
+    digest: Digest
+    until: float | None = None  # a Unix time, for one that has been replaced
+
+    @property
+    def valid(self) -> bool:
+        return self.until is None or time.time() < self.until
+
+
+@dataclass(frozen=True)
+class Record:
+    grants: Json | None = None  # as in the configuration file
+    credentials: Sequence[Credential] = ()
+    suspended: bool = False
+    # Its grants stay, so that its last notifications can still be signed and sent.
+    removed: bool = False
+
+    def rotated(self, secret: str, overlap: float) -> Self:
+        end = time.time() + overlap
+        old = [
+            each._replace(until=min(each.until or end, end))
+            for each in self.credentials
+            if each.valid and overlap
+        ]
+        return dataclasses.replace(self, credentials=[*old, Credential(Digest.of(secret))])
+
+    def encode(self, passphrase: Secret | None) -> str:
+        """The grants may hold signing secrets, so a passphrase encrypts them."""
+        grants: Json | str | None = self.grants
+        if passphrase and self.grants and "signing_secrets" in self.grants.get("notifications", {}):
+            key = _key(passphrase)
+            grants = jwe.encrypt_compact(dict(_SEALED), orjson.dumps(grants), key, _SEALED.values())
+        credentials = [[each.digest.sha256.hex(), each.until] for each in self.credentials]
+        return orjson.dumps(vars(self) | {"grants": grants, "credentials": credentials}).decode()
+
+    @classmethod
+    def decode(cls, text: str, passphrase: Secret | None) -> Self:
+        stored = orjson.loads(text)
+        if isinstance(grants := stored["grants"], str):
+            if passphrase is None:
+                raise ValueError("it is encrypted, and tokens.key_passphrase is not set")
+            key = _key(passphrase)
+            grants = orjson.loads(
+                jwe.decrypt_compact(grants, key, _SEALED.values()).plaintext or ""
+            )
+        credentials = [
+            Credential(Digest(bytes.fromhex(digest)), until)
+            for digest, until in stored["credentials"]
+        ]
+        return cls(grants, credentials, stored["suspended"], stored["removed"])
+
+
+def _key(passphrase: Secret) -> OctKey:
+    """Hashed only so that any length will do. PBES2 does the stretching."""
+    return OctKey.import_key(hashlib.sha256(passphrase.value).digest())

@@ -1,0 +1,166 @@
+"""`nef-gateway af`."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+import yaml
+
+from nef_gateway.cli import options
+from nef_gateway.cli.operate.client import Admin, Refused, operation
+from nef_gateway.cli.operate.output import Output, as_table
+from nef_gateway.settings.document import Document
+from nef_gateway.spec import Json, pointer
+
+_UNCONFIRMED = 3
+
+_af_id = click.argument("af_id", metavar="AF")
+_grants = click.argument("grants", type=options.FILE)
+_yes = click.option("--yes", is_flag=True, help="Revoke what no longer fits, without asking.")
+
+
+@click.group()
+def af() -> None:
+    """Add, change, suspend and remove application functions."""
+
+
+@af.command("list")
+@operation
+async def list_(admin: Admin, out: Output) -> None:
+    """List them, and say which source owns each."""
+    items = await admin.items("afs")
+    rows = [
+        {
+            "id": each["id"],
+            "source": each["source"],
+            "state": "suspended" if each["suspended"] else "active",
+            "apis": ", ".join(each["grants"].get("apis", ())),
+        }
+        for each in items
+    ]
+    out.show(items, as_table(rows))
+
+
+@af.command()
+@_af_id
+@operation
+async def show(admin: Admin, out: Output, af_id: str) -> None:
+    """Show one, with its grants."""
+    found = await admin.call("GET", "afs", af_id)
+    out.show(found, yaml.safe_dump(found, sort_keys=False, allow_unicode=True).rstrip())
+
+
+@af.command()
+@_af_id
+@_grants
+@operation
+async def add(admin: Admin, out: Output, af_id: str, grants: Path) -> None:
+    """Add one and print its secret. GRANTS is a YAML file of an AF's keys."""
+    with _reading(grants) as body:
+        added = await admin.call("POST", "afs", af_id, body=body)
+    out.show(added, f"Added {af_id}. Its secret is shown only now:\n{added['secret']}")
+
+
+@af.command()
+@_af_id
+@_grants
+@_yes
+@operation
+async def update(admin: Admin, out: Output, af_id: str, grants: Path, yes: bool) -> None:
+    """Change the keys that GRANTS has. A list is replaced whole, and null removes a key."""
+    with _reading(grants) as body:
+        done = await _confirming(admin, out, yes, "PATCH", af_id, body=body)
+    out.show(done, f"Updated {af_id}. Resources revoked: {done['revoked']}")
+
+
+@af.command()
+@_af_id
+@_yes
+@operation
+async def remove(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
+    """Remove one, and revoke all its resources."""
+    done = await _confirming(admin, out, yes, "DELETE", af_id)
+    out.show(done, f"Removed {af_id}. Resources revoked: {done['revoked']}")
+
+
+@af.command()
+@_af_id
+@_yes
+@operation
+async def review(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
+    """Revoke the resources that its present grants do not allow."""
+    done = await _confirming(admin, out, yes, "POST", af_id, "review")
+    out.show(done, f"All that {af_id} holds now fits. Resources revoked: {done['revoked']}")
+
+
+@af.command()
+@_af_id
+@operation
+async def suspend(admin: Admin, out: Output, af_id: str) -> None:
+    """Refuse its requests and close its WebSockets. Its resources stay."""
+    out.show(await admin.call("POST", "afs", af_id, "suspend"), f"Suspended {af_id}.")
+
+
+@af.command()
+@_af_id
+@operation
+async def resume(admin: Admin, out: Output, af_id: str) -> None:
+    """End a suspension."""
+    out.show(await admin.call("POST", "afs", af_id, "resume"), f"Resumed {af_id}.")
+
+
+@af.command("rotate-secret")
+@_af_id
+@click.option(
+    "--overlap", type=click.IntRange(0), help="Seconds left to the old.  [default: a day]"
+)
+@operation
+async def rotate(admin: Admin, out: Output, af_id: str, overlap: int | None) -> None:
+    """Print a new secret. The old one and its tokens work until the overlap ends."""
+    done = await admin.call("POST", "afs", af_id, "rotate-secret", overlap=overlap)
+    old = f"ends at {done['oldSecretEnds']}" if "oldSecretEnds" in done else "has ended"
+    out.show(done, f"The old secret {old}. The new one is shown only now:\n{done['secret']}")
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Json]:
+    """What the admin API finds wrong with the file's content is told by line."""
+    document = Document(path, os.environ)
+    document.refuse([] if isinstance(document.data, dict) else [((), "must be a mapping of keys")])
+    try:
+        yield document.data
+    except Refused as refusal:
+        if refusal.body["status"] == 400:
+            found = ((at, reason) for at, reason in refusal.faults if at.startswith("/"))
+            document.refuse((pointer.split(at), reason) for at, reason in found)
+        raise
+
+
+async def _confirming(
+    admin: Admin, out: Output, yes: bool, method: str, *path: str, body: Json | None = None
+) -> Json:
+    try:
+        return await admin.call(method, "afs", *path, body=body)
+    except Refused as refusal:
+        if refusal.body["cause"] != "CONFIRMATION_REQUIRED":
+            raise
+        rows = [{"resource": resource, "why": why} for resource, why in refusal.faults]
+        if not (yes and out.for_scripts):
+            out.show(refusal.body, f"{as_table(rows)}\n{refusal.body['detail']}")
+    if not yes and (out.for_scripts or not sys.stdin.isatty() or not _agrees()):
+        click.echo("Nothing was changed. Add --yes to go on.", err=True)
+        raise click.exceptions.Exit(_UNCONFIRMED)
+    return await admin.call(method, "afs", *path, body=body, confirm="true")
+
+
+def _agrees() -> bool:
+    # The event loop's own handler would leave Ctrl-C unheard until the prompt is answered.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return click.confirm("Go on?")
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,146 @@
+"""Reaches the admin API: at a URL, or in this process on a configuration's store."""
+
+import asyncio
+import dataclasses
+import functools
+import getpass
+import logging
+import os
+import secrets
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import aiohttp
+import click
+import orjson
+from yarl import URL
+
+from nef_gateway import logs
+from nef_gateway.admin.routes import ROOT
+from nef_gateway.apis.contexts import Contexts
+from nef_gateway.app.backend import join_backend
+from nef_gateway.app.operators import admin_application
+from nef_gateway.cli import options
+from nef_gateway.cli.operate.output import Output, printable
+from nef_gateway.cli.running import run
+from nef_gateway.errors import StartupError
+from nef_gateway.geo import geojson
+from nef_gateway.net import http1, sockets
+from nef_gateway.net.sockets import Address
+from nef_gateway.settings.values import Digest
+from nef_gateway.spec import Json, problem
+from nef_gateway.spec.urls import http_url
+
+_URL, _TOKEN = "NEF_ADMIN_URL", "NEF_ADMIN_TOKEN"
+
+
+class Refused(click.ClickException):
+    def __init__(self, body: Json) -> None:
+        self.body = body
+        self.faults = [(each["param"], each["reason"]) for each in body.get("invalidParams", ())]
+        listed = self.faults if len(self.faults) > 1 else ()
+        lines = [body["detail"], *(f"  {param} {reason}" for param, reason in listed)]
+        super().__init__("\n".join(map(printable, lines)))
+
+
+class Admin:
+    def __init__(self, http: aiohttp.ClientSession, url: str) -> None:
+        self._http = http
+        self._url = url
+
+    async def call(self, method: str, *path: str, body: Json | None = None, **query: Any) -> Json:
+        """A query parameter that is None is left out."""
+        segments = (quote(segment, safe="").replace(".", "%2E") for segment in path)
+        given = {name: str(value) for name, value in query.items() if value is not None}
+        url = URL("/".join([self._url + ROOT, *segments]), encoded=True).with_query(given)
+        return await self._send(method, url, body)
+
+    async def items(self, *path: str, **query: Any) -> list[Json]:
+        page = await self.call("GET", *path, **query)
+        items: list[Json] = page["items"]
+        while "next" in page:
+            page = await self._send("GET", URL(self._url + page["next"], encoded=True), None)
+            items += page["items"]
+        return items
+
+    async def _send(self, method: str, url: URL, body: Json | None) -> Json:
+        media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
+        data, headers = body is not None and orjson.dumps(body), {"Content-Type": media_type}
+        try:
+            async with self._http.request(
+                method, url, data=data or None, headers=headers, allow_redirects=False
+            ) as response:
+                answer: Json = await response.json(content_type=None) or {}
+        except aiohttp.ClientError as error:
+            raise StartupError(f"cannot reach the admin API at {self._url}: {error}") from None
+        except ValueError:
+            answer = {}
+        if response.content_type == problem.MEDIA_TYPE:
+            if answer["cause"] != problem.no_such_path().cause:
+                raise Refused(answer)
+        elif response.status == 204 or (response.status < 300 and answer):
+            return answer
+        raise StartupError(f"{url} is no part of an admin API: it answered {response.status}")
+
+
+def operation(work: Callable[..., Coroutine[Any, Any, None]]) -> Callable[..., None]:
+    """Gives a command its common options, and calls it with an Admin and an Output."""
+
+    @click.option("--config", type=options.FILE, help="Work on this configuration's store.")
+    @click.option(
+        "--admin",
+        "url",
+        envvar=_URL,
+        metavar="URL",
+        help=f"Or ask this listener, with the token in ${_TOKEN}.  [default: ${_URL}]",
+    )
+    @click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+    @functools.wraps(work)
+    def command(config: Path | None, url: str | None, as_json: bool, **arguments: Any) -> None:
+        async def connected() -> None:
+            async with _in_process(config) if config else _remote(url) as admin:
+                await work(admin, Output(as_json), **arguments)
+
+        logs.configure(logging.WARNING)
+        if not run(connected()):
+            raise click.Abort
+
+    return command
+
+
+@asynccontextmanager
+async def _remote(url: str | None) -> AsyncIterator[Admin]:
+    if url is None:
+        raise click.UsageError("Give --config FILE or --admin URL.")
+    try:
+        url = str(http_url(url)).rstrip("/")
+    except ValueError:
+        raise click.UsageError("--admin must be a URL such as http://127.0.0.1:8082") from None
+    if not (token := os.environ.get(_TOKEN, "").strip()) or not token.isprintable():
+        raise click.UsageError(f"Put admin.token in the environment variable {_TOKEN}.")
+    async with _session(token) as http:
+        yield Admin(http, url)
+
+
+@asynccontextmanager
+async def _in_process(config: Path) -> AsyncIterator[Admin]:
+    settings, token = options.load(config), secrets.token_hex(24)
+    contexts = Contexts(settings, geojson.load(settings.tracking_areas))
+    own = dataclasses.replace(settings.admin, token=Digest.of(token))
+    async with join_backend(settings) as backend, _session(token) as http:
+        sock = sockets.listen(Address("127.0.0.1", 0), "a private admin listener")
+        url = sockets.url_of(sock)
+        async with http1.serve(admin_application(own, backend, contexts, asyncio.Event()), sock):
+            yield Admin(http, url)
+
+
+def _session(token: str) -> aiohttp.ClientSession:
+    headers = {"Authorization": f"Bearer {token}"}
+    with suppress(KeyError, OSError):  # a container's user may have no name
+        headers["From"] = quote(getpass.getuser())
+    # Revoking many resources takes as long as it takes.
+    timeout = aiohttp.ClientTimeout(sock_connect=10)
+    return aiohttp.ClientSession(headers=headers, timeout=timeout)

@@ -1,0 +1,18 @@
+"""What operators have said of each AF, as one JSON text that is replaced whole."""
+
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store
+
+
+class AfRecords:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    async def read_all(self) -> dict[str, str]:
+        stored = await self._store.command("HGETALL", keys.DIRECTORY)
+        return {af.decode(): record.decode() for af, record in stored.items()}
+
+    async def replace(self, af: str, old: str, new: str) -> bool:
+        """Tells every process. False if the record is no longer `old`."""
+        named = {"af": af, "prefix": keys.prefix(af)}
+        return bool(await self._store.run_on("af", keys.DIRECTORY, old=old, new=new, **named))

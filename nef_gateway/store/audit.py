@@ -1,0 +1,97 @@
+"""The audit log. Each kind has a stream of its own, so a flood of refusals erases no write."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from datetime import UTC, datetime
+from itertools import islice
+
+import orjson
+import structlog
+
+from nef_gateway import logs, tasks
+from nef_gateway.spec import Json
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store, StoreUnavailable
+
+KINDS = WRITE, REFUSAL, ADMIN = "write", "refusal", "admin"
+_MAX_TEXT = 500
+_MAX_WAITING = 10_000
+_BATCH = 500
+_GATHER, _RETRY_DELAY = 0.05, 1
+
+log = structlog.get_logger()
+
+
+class Audit:
+    def __init__(self, store: Store, max_entries: int) -> None:
+        self._store = store
+        self._max_entries = max_entries
+        self._waiting: dict[str, deque[str]] = {kind: deque() for kind in KINDS}
+        self._news = asyncio.Event()
+        self._flushing = asyncio.Lock()
+
+    def record(self, kind: str, *, who: str, af: str, what: str, outcome: str) -> None:
+        """Logged at once and stored a moment later, so that no request waits for it or fails."""
+        texts = {"who": who, "af": af, "what": what, "outcome": outcome}
+        entry = {name: _harmless(text) for name, text in texts.items()}
+        log.info(kind, **entry)
+        entry["requestId"] = structlog.contextvars.get_contextvars().get("request_id", "")
+        if len(waiting := self._waiting[kind]) < _MAX_WAITING:
+            waiting.append(orjson.dumps({"at": datetime.now(UTC), "kind": kind, **entry}).decode())
+            self._news.set()
+
+    @asynccontextmanager
+    async def storing(self) -> AsyncIterator[None]:
+        task = asyncio.create_task(self._keep_storing())
+        try:
+            yield
+        finally:
+            await tasks.cancel(task)
+            await self.flush()
+
+    async def flush(self) -> bool:
+        with suppress(StoreUnavailable):
+            async with self._flushing:
+                for kind, waiting in self._waiting.items():
+                    for _ in range(0, len(waiting), _BATCH):
+                        batch = list(islice(waiting, _BATCH))
+                        await self._store.run_on(
+                            "audit", keys.AUDIT + kind, entries=batch, max_entries=self._max_entries
+                        )
+                        for _ in batch:
+                            waiting.popleft()
+            return True
+        return False
+
+    async def search(self, limit: int, *, kind: str | None, wanted: Json) -> list[Json]:
+        """The newest entries that have the `wanted` values."""
+        await self.flush()
+        found = []
+        for each in [kind] if kind else KINDS:
+            found += await self._newest(keys.AUDIT + each, limit, wanted)
+        return sorted(found, key=lambda entry: entry["at"], reverse=True)[:limit]
+
+    async def _newest(self, stream: str, limit: int, wanted: Json) -> list[Json]:
+        found: list[Json] = []
+        end, size = "+", _BATCH if wanted else limit
+        while len(found) < limit and (
+            page := await self._store.command("XREVRANGE", stream, end, "-", "COUNT", size)
+        ):
+            entries = (orjson.loads(fields[b"entry"]) for _, fields in page)
+            found += (entry for entry in entries if wanted.items() <= entry.items())
+            end = f"({page[-1][0].decode()}"
+        return found
+
+    async def _keep_storing(self) -> None:
+        while await self._news.wait():
+            await asyncio.sleep(_GATHER)
+            self._news.clear()
+            if not await self.flush():
+                self._news.set()
+                await asyncio.sleep(_RETRY_DELAY)
+
+
+def _harmless(text: str) -> str:
+    return logs.mask_supis(text)[:_MAX_TEXT].encode(errors="replace").decode()

@@ -1,0 +1,4 @@
+-- Here KEYS[1] is one of the audit log's streams.
+for _, entry in ipairs(args.entries) do
+  redis.call('XADD', KEYS[1], 'MAXLEN', args.max_entries, '*', 'entry', entry)
+end
