@@ -11,7 +11,7 @@ from openapi_spec_validator import OpenAPIV30SpecValidator
 from standardwebhooks import Webhook
 
 from tests.support import processes
-from tests.support.af import Af, subscribed, v2x
+from tests.support.af import SUCCESS, Af, subscribed, v2x
 from tests.support.configuration import SECRETS
 from tests.support.operating import GRANTS, Operator, status_of
 from tests.support.waiting import eventually
@@ -177,8 +177,51 @@ async def test_sighup_reloads_the_files_afs_unless_it_has_faults(configure, http
         serve.process.send_signal(signal.SIGHUP)
         await serve.printed("need a restart")
         await eventually(lambda: everywhere(drones, 401))
+        assert json.loads(await serve.printed('"SIGHUP"'))["af"] == "drones"
         assert await everywhere(fleet, 200)
         assert await serve.finish(signal.SIGTERM) == 0
+
+
+async def test_a_websocket_outlasts_its_token_when_nothing_has_changed(start, core):
+    gateway = await start(tokens={"lifetime": 2})
+    af = await gateway.af()
+    link = await af.create(subscribed(None, **ASK))
+
+    async with connected(af, link) as channel:
+        await channel.take()
+        await comes_to(401, af)
+        await Operator(gateway).add()
+        await core.report(core.record(link), {"event": SUCCESS})
+        assert (await channel.take())[1] == [{"subscription": link, "reportEvent": SUCCESS}]
+
+
+async def test_a_stored_af_that_the_file_hides_can_be_seen_and_removed(start, operator):
+    stored = await operator.add()
+    hiding = Operator(await start(afs={"acme": {"client_secret": "other"}}))
+    assert (await hiding.do("GET", "afs/acme"))["hidesStored"]
+
+    await hiding.do("DELETE", "afs/acme")
+
+    await comes_to(401, stored)
+    assert "hidesStored" not in await hiding.do("GET", "afs/acme")
+
+
+async def test_a_wrong_passphrase_cannot_overwrite_an_af(start, configure, tmp_path):
+    operator = Operator(await start(tokens={"key_passphrase": "right"}))
+    af = await operator.add(notifications={"signing_secrets": [SIGNING_SECRET]})
+    (grants := tmp_path / "grants.yaml").write_text("trusted: true")
+
+    status, output = await processes.completed("af", "add", "acme", grants, "--config", configure())
+
+    assert (status, "key_passphrase the right one" in output, await status_of(af)) == (1, True, 200)
+
+
+async def test_a_misspelt_removal_is_no_success(operator):
+    await operator.add()
+
+    answer = await operator.call("PATCH", "afs/acme", {"targets": {"anyue": None}, "apis": None})
+
+    assert answer.faults == {"/targets/anyue": "is not a known key; the nearest is any_ue"}
 
 
 async def test_a_backup_keeps_the_afs(start, gateway, operator, valkey, configure, tmp_path):

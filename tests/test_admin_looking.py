@@ -28,6 +28,9 @@ async def test_explain_knows_the_other_apis_and_suspensions(operator):
         "subscriber": GPSI,
         "udm": {"lcsPrivacy": {"lpi": body["lpi"]}},
     }
+    await operator.do("PATCH", "afs/acme", {"limits": {"resources": 0}})
+    assert (await operator.do("POST", path, body))["refusal"]["cause"] == "QUOTA_EXCEEDED"
+    assert (await operator.items("audit"))[0]["outcome"] == '200 {"limits":{"resources":0}}'
     await operator.do("POST", "afs/acme/suspend")
     assert (await operator.do("POST", path, body))["refusal"]["cause"] == "AF_SUSPENDED"
 

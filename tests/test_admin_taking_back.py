@@ -1,5 +1,7 @@
 """Narrowing a grant, removing an AF and revoking one resource."""
 
+import asyncio
+
 import pytest
 
 from tests.support import pp
@@ -110,3 +112,35 @@ async def test_a_revocation_holds_while_the_core_is_down(start, core, valkey, re
     await pp.settled(valkey)
     assert (core.records, core.data, valkey.client.keys("nef:title:*")) == ({}, {}, [])
     await told(receiver, links[0])
+
+
+async def test_an_update_revokes_only_what_it_makes_unfit(start, operator, core):
+    grants = pp.RIVALS["fleet"]
+    area = {"geographicalServiceArea": {"civicAddressList": [pp.BERLIN]}}
+    await pp.create(await operator.add(**grants), pp.ecs(spatialValidityCond=area))
+    without_a_map = Operator(await start(tracking_areas=None))
+
+    widened = await without_a_map.do("PATCH", "afs/acme?confirm=true", {"trusted": True})
+
+    assert (widened["revoked"], len(core.entries)) == (0, 1)
+
+
+async def test_a_sweep_goes_by_the_grants_of_the_moment(operator, acme):
+    link = await acme.create(v2x(gpsi=pp.OTHER_GPSI))
+    narrowing = asyncio.create_task(operator.do("PATCH", "afs/acme?confirm=true", NARROWER))
+
+    async def narrowed():
+        return (await operator.do("GET", "afs/acme"))["grants"]["targets"] == NARROWER["targets"]
+
+    await eventually(narrowed)
+    await operator.do("PATCH", "afs/acme", {"targets": {"gpsis": ["*"]}})
+
+    assert ((await narrowing)["revoked"], await acme.links()) == (0, [link])
+
+
+async def test_an_id_is_not_free_while_its_former_af_has_something_left(operator, acme, receiver):
+    receiver.otherwise = 500
+    await acme.create(subscribed(receiver.url))
+    await operator.do("DELETE", "afs/acme?confirm=true")
+
+    assert (await operator.call("POST", "afs/acme", {})).refusal == (409, "AF_EXISTS")

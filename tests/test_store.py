@@ -12,7 +12,7 @@ from nef_gateway.store.resources import Resource
 from nef_gateway.store.writes import Draft, Writes
 
 REF = Ref("api", "fleet", "0" * 40)
-DRAFT = Draft(Resource({}, {}, "secret", "0"), [], Channel("http://hooks.test/", False, []))
+DRAFT = Draft(Resource({}, {}, "secret", "0", []), Channel("http://hooks.test/", False, []))
 
 
 @pytest.fixture

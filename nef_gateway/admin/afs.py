@@ -15,9 +15,13 @@ from nef_gateway.auth.directory import Directory, Entry
 from nef_gateway.auth.records import Record
 from nef_gateway.settings import afs
 from nef_gateway.settings.afs import AF_ID, AF_ID_FORM, Af
+from nef_gateway.settings.sections import NO_VALUE, UNKNOWN
 from nef_gateway.spec import Json, problem
+from nef_gateway.spec.fields import REQUIRED
 from nef_gateway.spec.merge_patch import merge_patch
 from nef_gateway.spec.problem import Fault, Problem
+from nef_gateway.store import status
+from nef_gateway.store.connection import Store
 
 _DEFAULT_OVERLAP = 86400
 _SPREAD = 1  # the time in which every process hears of a change
@@ -26,6 +30,7 @@ _GRANTS = OBJECT | {"description": "An AF's keys in the configuration, less its 
 _AF = having(
     id=STRING,
     source={"enum": ["file", "store"]},
+    hidesStored=BOOLEAN,
     suspended=BOOLEAN,
     grants=_GRANTS,
     oldSecretEnds=TIME,
@@ -40,7 +45,8 @@ def no_such_af() -> Problem:
 
 
 class Afs:
-    def __init__(self, directory: Directory, review: Review) -> None:
+    def __init__(self, store: Store, directory: Directory, review: Review) -> None:
+        self._store = store
         self._directory = directory
         self._review = review
 
@@ -70,46 +76,56 @@ class Afs:
     async def _add(self, call: Call) -> Json:
         if not re.fullmatch(AF_ID, af := call.path["af"]):
             raise problem.invalid([Fault("The id", f"must be {AF_ID_FORM}")])
+        _check_keys(call.body)
         grants, secret = afs.from_json(call.body, GRANT_CHOICES), secrets.token_hex(24)
-        await self._directory.refresh()
-        if entry := self._directory.current.get(af):
+        if entry := await self._find(af):
             raise Problem(409, "AF_EXISTS", f"The {entry.source} already has an AF with this id.")
+        old = self._directory.record_of(af)
+        if old and old.removed and any((await status.of_afs(self._store, [af]))[af]):
+            detail = "A removed AF of this id has left resources, notifications or dead letters."
+            raise Problem(409, "AF_EXISTS", f"{detail} They would pass to the new one.")
         record = Record(afs.to_json(grants, reveal=True)).rotated(secret, 0)
-        await self._directory.change(af, record, self._directory.record_of(af))
+        await self._directory.change(af, record, old)
         return self._represent(af) | {"secret": secret}
 
     async def _update(self, call: Call) -> Json:
-        record = await self._stored(call)
+        before, _, record, _ = await self._stored(call)
+        _check_keys(call.body)
         grants = afs.from_json(merge_patch(record.grants, call.body), GRANT_CHOICES)
         changed = dataclasses.replace(record, grants=afs.to_json(grants, reveal=True))
-        revoked = await self._narrow(call, grants, changed, record)
+        revoked = await self._narrow(call, grants, changed, record, before)
         return self._represent(call.path["af"]) | revoked
 
     async def _remove(self, call: Call) -> Json:
-        record = await self._stored(call)
-        return await self._narrow(call, Af(), Record(record.grants, removed=True), record)
+        entry, record = await self._entry(call), self._directory.record_of(af := call.path["af"])
+        if self._directory.hides_stored(af):
+            await self._directory.change(af, Record(suspended=entry.record.suspended), record)
+            return {"revoked": 0}
+        record = (await self._stored(call)).record
+        return await self._narrow(call, Af(), Record(record.grants, removed=True), record, None)
 
     async def _again(self, call: Call) -> Json:
         """For an AF whose grants were narrowed in the file, or that has left it."""
-        await self._directory.refresh()
-        if (af := call.path["af"]) not in await self._directory.enrol():
+        await self._find(af := call.path["af"])
+        if af not in await self._directory.enrol():
             raise no_such_af()
-        entry = self._directory.current.get(af)
-        grants = entry.grants if entry else Af()
         if call.query.get("confirm") != "true":
-            await self._review.require_none_unfit(af, grants)
+            await self._review.require_none_unfit(af, self._review.grants_of(af))
             return {"revoked": 0}
-        return {"revoked": await self._review.revoke_unfit(af, grants)}
+        return {"revoked": await self._review.revoke_unfit(af)}
 
-    async def _narrow(self, call: Call, grants: Af, new: Record, old: Record) -> Json:
+    async def _narrow(
+        self, call: Call, grants: Af, new: Record, old: Record, before: Af | None
+    ) -> Json:
         af, confirmed = call.path["af"], call.query.get("confirm") == "true"
         if not confirmed:
-            await self._review.require_none_unfit(af, grants)
+            await self._review.require_none_unfit(af, grants, before)
         await self._directory.change(af, new, old)
         if not confirmed:
             return {"revoked": 0}
         await asyncio.sleep(_SPREAD)
-        return {"revoked": await self._review.revoke_unfit(af, grants)}
+        await self._directory.refresh()
+        return {"revoked": await self._review.revoke_unfit(af, before)}
 
     async def _suspend(self, call: Call) -> Json:
         return await self._change(call, lambda old: dataclasses.replace(old, suspended=True))
@@ -130,21 +146,47 @@ class Afs:
         await self._directory.change(af, change(old or Record()), old)
         return self._represent(af)
 
-    async def _entry(self, call: Call) -> Entry:
+    async def _find(self, af: str) -> Entry | None:
         await self._directory.refresh()
-        if (entry := self._directory.current.get(call.path["af"])) is None:
+        if self._directory.is_unreadable(af):
+            detail = "This AF's record cannot be read here. Is tokens.key_passphrase the right one?"
+            raise Problem(409, "AF_UNREADABLE", detail)
+        return self._directory.current.get(af)
+
+    async def _entry(self, call: Call) -> Entry:
+        if (entry := await self._find(call.path["af"])) is None:
             raise no_such_af()
         return entry
 
-    async def _stored(self, call: Call) -> Record:
+    async def _stored(self, call: Call) -> Entry:
         if (entry := await self._entry(call)).source == "file":
             detail = "The configuration file owns this AF. Edit it there, and send SIGHUP."
             raise Problem(409, "OWNED_BY_FILE", detail)
-        return entry.record
+        return entry
 
     def _represent(self, af: str) -> Json:
         grants, source, record, _ = self._directory.with_removed[af]
         shown: Json = {"id": af, "source": source, "suspended": record.suspended}
+        if self._directory.hides_stored(af):
+            shown["hidesStored"] = True
         if ends := [each.until for each in record.credentials if each.until and each.valid]:
             shown["oldSecretEnds"] = datetime.fromtimestamp(int(max(ends)), UTC)
         return shown | {"grants": afs.to_json(grants)}
+
+
+def _check_keys(sent: Json) -> None:
+    """What the merged grants would not show: a misspelt null removes nothing."""
+    faults = [
+        Fault(f"/{name}", "cannot be set here, as the gateway makes the secret")
+        for name in sent
+        if name.startswith("client_secret")
+    ]
+    try:
+        afs.from_json(sent, GRANT_CHOICES)
+    except Problem as refusal:
+        named = {fault.param for fault in faults}
+        others = [fault for fault in refusal.faults if fault.param not in named]
+        if faults or any(fault.reason.startswith(UNKNOWN) for fault in others):
+            # A patch may leave out what is required, and have nulls.
+            faults += (fault for fault in others if fault.reason not in (REQUIRED, NO_VALUE))
+            raise problem.invalid(faults) from None

@@ -18,9 +18,11 @@ from nef_gateway.provisioning.plan import UdrRecord
 from nef_gateway.provisioning.provisioner import Provisioner
 from nef_gateway.spec import Json, problem
 from nef_gateway.spec.problem import Problem
-from nef_gateway.store import keys
+from nef_gateway.store import keys, status
+from nef_gateway.store.connection import Store
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.resources import Resources, Span, gpsi_term
+from nef_gateway.store.writes import over_quota
 
 _PAGE = 100
 _BY_NAME = {api.name: api for api in APIS}
@@ -39,6 +41,7 @@ _EXPLAINED = having(
 
 @dataclass(frozen=True)
 class ResourceOperations:
+    store: Store
     directory: Directory
     contexts: Contexts
     resources: Resources
@@ -93,9 +96,12 @@ class ResourceOperations:
             _BY_NAME[call.query.get("api", APIS[0].name)],
             self.contexts.of(af, entry.grants),
         )
+        held, quota = (await status.of_afs(self.store, [af]))[af], entry.grants.limits.resources
         try:
             grants.require_api(entry, api.name)
             effect = (await asyncio.to_thread(planning.plan, api, call.body, context)).effect
+            if quota is not None and held.resources >= quota:
+                raise over_quota(quota)
         except Problem as refusal:
             return {"refusal": orjson.loads(refusal.encode())}
         whom = {"subscriber": effect.subscriber} if effect.subscriber else {}

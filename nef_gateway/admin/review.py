@@ -1,12 +1,14 @@
 """Which of an AF's resources some grants would not allow, and revoking those."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
+from functools import partial
 
 from nef_gateway.apis import APIS, planning
 from nef_gateway.apis.base import Api, Context
 from nef_gateway.apis.contexts import Contexts
+from nef_gateway.auth.directory import Directory
 from nef_gateway.provisioning.plan import UdrRecord
 from nef_gateway.provisioning.provisioner import Provisioner
 from nef_gateway.settings.afs import Af
@@ -25,21 +27,31 @@ class Review:
     contexts: Contexts
     resources: Resources
     provisioner: Provisioner
+    directory: Directory
 
-    async def require_none_unfit(self, af: str, grants: Af) -> None:
+    def grants_of(self, af: str) -> Af:
+        entry = self.directory.current.get(af)
+        return entry.grants if entry else Af()
+
+    async def require_none_unfit(self, af: str, grants: Af, before: Af | None = None) -> None:
+        """With `before`, only what the change from those grants makes unfit counts."""
         count, listed = 0, list[Fault]()
-        async for unfit in self._unfit(af, grants):
+        async for unfit in self._unfit(af, lambda: grants, before):
             count += len(unfit)
-            listed += [Fault(ref.member, why) for ref, why in unfit.items()][
-                : _LISTED - len(listed)
-            ]
+            listed += [Fault(ref.member, why) for ref, why in unfit.items()]
+            del listed[_LISTED:]
         if count:
             detail = f"This would revoke {count} of the AF's resources. Nothing has changed yet."
+            if af not in self.directory.current:
+                detail += (
+                    " Neither the store nor this configuration has the AF: is it the right one?"
+                )
             raise Problem(409, "CONFIRMATION_REQUIRED", detail, faults=listed)
 
-    async def revoke_unfit(self, af: str, grants: Af) -> int:
+    async def revoke_unfit(self, af: str, before: Af | None = None) -> int:
+        """By the grants of the moment, as someone may change them while this goes on."""
         count = 0
-        async for unfit in self._unfit(af, grants):
+        async for unfit in self._unfit(af, partial(self.grants_of, af), before):
             revoking = map(self.provisioner.revoke, unfit)
             for outcome in await asyncio.gather(*revoking, return_exceptions=True):
                 if outcome is None:
@@ -51,22 +63,25 @@ class Review:
                     raise Problem(outcome.status, outcome.cause, detail)
         return count
 
-    async def _unfit(self, af: str, grants: Af) -> AsyncIterator[dict[Ref, str]]:
-        context = self.contexts.of(af, grants)
+    async def _unfit(
+        self, af: str, grants: Callable[[], Af], before: Af | None
+    ) -> AsyncIterator[dict[Ref, str]]:
+        old = self.contexts.of(af, before) if before else None
         for api in APIS:
             async for page in self.resources.pages(api.name, af, None, _PAGE):
                 states = await self.resources.states([ref for ref, _ in page])
-                records = [state.record for state in states]
-                yield await asyncio.to_thread(_unfit_among, api, context, page, records)
+                held = {ref: (body, s.record) for (ref, body), s in zip(page, states, strict=True)}
+                new = self.contexts.of(af, grants())
+                yield await asyncio.to_thread(_unfit_among, api, held, new, old)
 
 
 def _unfit_among(
-    api: Api, context: Context, page: list[tuple[Ref, Json]], records: list[Json | None]
+    api: Api, held: dict[Ref, tuple[Json, Json | None]], new: Context, old: Context | None
 ) -> dict[Ref, str]:
     return {
         ref: why
-        for (ref, body), record in zip(page, records, strict=True)
-        if (why := _why_unfit(api, context, body, record))
+        for ref, each in held.items()
+        if (why := _why_unfit(api, new, *each)) and not (old and why == _why_unfit(api, old, *each))
     }
 
 

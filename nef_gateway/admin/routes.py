@@ -4,6 +4,7 @@ import re
 from collections.abc import Awaitable, Callable, Mapping
 from typing import NamedTuple
 
+import orjson
 from aiohttp import web
 
 from nef_gateway.net.http1 import json_response, read_body
@@ -51,8 +52,8 @@ class Route(NamedTuple):
         if self.body is not None:
             body = jsontext.parse_body(await read_body(request, self.media_type, _MAX_BODY))
         answer = await self.operation(Call(request.match_info, request.query, body))
-        if self.method == "PATCH":
-            request[VISIT].note = f"changed {', '.join(body) or 'nothing'}"
+        if body and answer and "grants" in answer:  # from the answer, where secrets are hidden
+            request[VISIT].note = orjson.dumps({k: answer["grants"].get(k) for k in body}).decode()
         return web.Response(status=204) if answer is None else json_response(answer, self.status)
 
     def _fault(self, request: web.Request, name: str) -> Fault | None:

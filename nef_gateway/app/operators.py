@@ -23,8 +23,12 @@ def admin_application(
     probes = {"store": store.ping, "UDM": backend.udm.probe, "UDR": backend.udr.probe}
     watching = Watching(store, directory, backend.audit, probes)
     routes = [
-        *Afs(directory, Review(contexts, backend.resources, backend.provisioner)).routes(),
-        *ResourceOperations(directory, contexts, backend.resources, backend.provisioner).routes(),
+        *Afs(
+            store, directory, Review(contexts, backend.resources, backend.provisioner, directory)
+        ).routes(),
+        *ResourceOperations(
+            store, directory, contexts, backend.resources, backend.provisioner
+        ).routes(),
         *DeadLetterOperations(DeadLetters(store), backend.links).routes(),
         *watching.routes(),
     ]

@@ -21,6 +21,7 @@ from nef_gateway.store.deployment import Deployment
 from nef_gateway.store.keys import Ref
 
 _RETRY_DELAY = 0.25
+_UNREADABLE = Record(suspended=True)
 
 log = structlog.get_logger()
 
@@ -103,6 +104,16 @@ class Directory:
             raise Problem(409, "CHANGED_MEANWHILE", "Someone else has just changed this AF. Retry.")
         await self.refresh()
 
+    def is_unreadable(self, af: str) -> bool:
+        return self.record_of(af) is _UNREADABLE
+
+    def hides_stored(self, af: str) -> bool:
+        """Whether the store has an AF that would be back if the file let go of this id."""
+        record = self.record_of(af)
+        return bool(
+            af in self._configured and record and record.grants is not None and not record.removed
+        )
+
     def record_of(self, af: str) -> Record | None:
         return self._stored[af][1] if af in self._stored else None
 
@@ -121,7 +132,7 @@ class Directory:
             grants = None if record.grants is None else afs.from_json(record.grants)
         except (ValueError, KeyError, TypeError, JoseError, Problem) as error:
             log.error("cannot read an AF's record, so it is refused", af=af, error=str(error))
-            return text, Record(suspended=True), None
+            return text, _UNREADABLE, None
         for until in (each.until for each in record.credentials if each.until and each.valid):
             asyncio.get_running_loop().call_later(until - time.time() + 0.01, self._tell_watchers)
         return text, record, grants

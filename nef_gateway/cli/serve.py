@@ -2,18 +2,24 @@
 
 import asyncio
 import dataclasses
+import json
 import signal
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import click
 import structlog
 
 from nef_gateway.app import gateway
-from nef_gateway.auth.directory import Directory
 from nef_gateway.cli import options
 from nef_gateway.cli.running import run, wait_for
-from nef_gateway.cli.workers import Workers, run_workers
+from nef_gateway.cli.workers import run_workers
+from nef_gateway.errors import StartupError
+from nef_gateway.settings.afs import ConfiguredAf, to_json
 from nef_gateway.settings.gateway import Settings
+from nef_gateway.store.audit import ADMIN, Audit
+from nef_gateway.store.connection import connect
 
 log = structlog.get_logger()
 
@@ -33,18 +39,39 @@ async def _serve(config: Path, settings: Settings, workers: int) -> None:
         listeners = site.sockets.urls()
         async with gateway.serve(site) if workers == 1 else run_workers(site, workers) as running:
             log.info("listening", **listeners._asdict())
+            afs = settings.afs
             while await wait_for(hung_up):
                 hung_up.clear()
-                await _reload(config, settings, running)
+                if reloaded := await _read_again(config, settings):
+                    running.configure(reloaded.afs)
+                    await _audit(site, afs, reloaded.afs)
+                    afs = reloaded.afs
+                    log.info("reloaded", afs=len(afs))
 
 
-async def _reload(config: Path, started_with: Settings, running: Directory | Workers) -> None:
+async def _read_again(config: Path, started_with: Settings) -> Settings | None:
     try:
         settings = await asyncio.to_thread(options.load, config)
     except click.ClickException as error:
         log.error("not reloaded, and the AFs stay as they were", error=error.message)
-        return
-    running.configure(settings.afs)
-    log.info("reloaded", afs=len(settings.afs))
+        return None
     if dataclasses.replace(settings, afs=started_with.afs) != started_with:
         log.warning("only afs is reloaded; the file's other changes need a restart")
+    return settings
+
+
+async def _audit(
+    site: gateway.Site, old: Mapping[str, ConfiguredAf], new: Mapping[str, ConfiguredAf]
+) -> None:
+    def state(af: ConfiguredAf | None) -> object:
+        return af and (to_json(af, reveal=True), af.digest)
+
+    with suppress(StartupError):  # the store is away, which the gateway itself reports
+        async with connect(site.store) as store:
+            audit = Audit(store, site.settings.admin.audit_entries)
+            for af in sorted(af for af in {*old, *new} if state(old.get(af)) != state(new.get(af))):
+                outcome = json.dumps(to_json(new[af])) if af in new else "removed"
+                audit.record(ADMIN, who="SIGHUP", af=af, what="reload the file", outcome=outcome)
+                if af in old:
+                    log.warning("its resources stay until `af review` has been run", af=af)
+            await audit.flush()

@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 
 from nef_gateway.auth import grants
 from nef_gateway.auth.directory import Directory
-from nef_gateway.auth.tokens import Tokens, invalid_token
+from nef_gateway.auth.tokens import Bearer, Tokens, invalid_token
 from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http1 import bearer_token
 from nef_gateway.net.visits import VISIT
@@ -22,7 +22,7 @@ Operation = Callable[[web.Request, str], Awaitable[web.StreamResponse]]
 # The AF's grants as they were when it was admitted.
 GRANTS = web.RequestKey("grants", Af)
 # For a lasting operation: raises a Problem if the AF would not be admitted now.
-RECHECK: web.RequestKey[Callable[[], object]] = web.RequestKey("recheck")
+RECHECK: web.RequestKey[Callable[[], None]] = web.RequestKey("recheck")
 
 _MOST_SPECIFIC_FIRST = ("application/json", "application/*", "*/*")
 _REFUSED = re.compile(r"(?:^|;)\s*q=0(?:\.0*)?\s*(?:;|$)")
@@ -42,27 +42,28 @@ class Gate:
 
         async def admit(request: web.Request) -> web.StreamResponse:
             request[VISIT].api = api
-            af = self._identify(request, api)
+            bearer = self._tokens.verify(bearer_token(request))
+            af = request[VISIT].caller = bearer.af
+            check: Callable[[], None] = partial(self._check, request, bearer, api)
+            check()
             with self._capacity.slot(af):
                 await self._rates.admit(af, request[GRANTS].limits.requests_per_second)
                 if request.method != hdrs.METH_DELETE and not _accepts_json(request):
                     raise Problem(406, "NOT_ACCEPTABLE", "Accept must allow application/json.")
                 if not lasting:
                     return await operation(request, af)
-            recheck: Callable[[], object] = partial(self._identify, request, api)
-            request[RECHECK] = recheck
+            request[RECHECK] = check
             return await operation(request, af)
 
         return admit
 
-    def _identify(self, request: web.Request, api: str) -> str:
-        bearer = self._tokens.verify(bearer_token(request))
+    def _check(self, request: web.Request, bearer: Bearer, api: str) -> None:
         entry = self._directory.current.get(bearer.af)
         if entry is None:
             raise invalid_token("The access token's AF no longer exists")
         if not entry.accepts(bearer.credential):
             raise invalid_token("The access token was given for a secret that has been replaced")
-        request[VISIT].caller, request[GRANTS] = bearer.af, entry.grants
+        request[GRANTS] = entry.grants
         if request.match_info.get("afId", bearer.af) != bearer.af:
             raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
         grants.require_api(entry, api)
@@ -70,7 +71,6 @@ class Gate:
             challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
             detail = f"This needs a token with the scope {api}."
             raise Problem(403, grants.CAUSE, detail, headers={hdrs.WWW_AUTHENTICATE: challenge})
-        return bearer.af
 
 
 def _accepts_json(request: web.Request) -> bool:

@@ -10,7 +10,8 @@ from marshmallow import EXCLUDE, Schema, ValidationError, fields, post_load, val
 from nef_gateway.spec import Json
 from nef_gateway.spec.fields import REQUIRED, Map
 
-_MESSAGES: Json = {"required": REQUIRED, "null": "needs a value"}
+UNKNOWN, NO_VALUE = "is not a known key", "needs a value"
+_MESSAGES: Json = {"required": REQUIRED, "null": NO_VALUE}
 
 
 class Section:
@@ -55,7 +56,7 @@ def schema_of(cls: Any) -> Schema:
 
         def _hint(self, name: str) -> str:
             nearest = difflib.get_close_matches(name, self.fields, n=1, cutoff=0)[0]
-            return f"is not a known key; the nearest is {nearest}"
+            return f"{UNKNOWN}; the nearest is {nearest}"
 
         @post_load
         def build(self, loaded: Json, **_: Any) -> Any:

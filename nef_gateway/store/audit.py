@@ -1,6 +1,7 @@
 """The audit log. Each kind has a stream of its own, so a flood of refusals erases no write."""
 
 import asyncio
+import re
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -11,12 +12,13 @@ import orjson
 import structlog
 
 from nef_gateway import logs, tasks
+from nef_gateway.settings.afs import AF_ID
 from nef_gateway.spec import Json
 from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, StoreUnavailable
 
 KINDS = WRITE, REFUSAL, ADMIN = "write", "refusal", "admin"
-_MAX_TEXT = 500
+_MAX_TEXT = 1000
 _MAX_WAITING = 10_000
 _BATCH = 500
 _GATHER, _RETRY_DELAY = 0.05, 1
@@ -36,6 +38,8 @@ class Audit:
         """Logged at once and stored a moment later, so that no request waits for it or fails."""
         texts = {"who": who, "af": af, "what": what, "outcome": outcome}
         entry = {name: _harmless(text) for name, text in texts.items()}
+        if re.fullmatch(AF_ID, af):  # which may look like a SUPI, and must still be found
+            entry["af"] = af
         log.info(kind, **entry)
         entry["requestId"] = structlog.contextvars.get_contextvars().get("request_id", "")
         if len(waiting := self._waiting[kind]) < _MAX_WAITING:

@@ -40,6 +40,11 @@ def overtaken() -> Problem:
     return problem.congested("The request took too long, and was not applied. Retry.")
 
 
+def over_quota(quota: int | None) -> Problem:
+    detail = f"limits.resources allows {quota} resources. Delete one first."
+    return Problem(429, "QUOTA_EXCEEDED", detail, headers={"Retry-After": "60"})
+
+
 class Writes:
     def __init__(self, store: Store, *, lease: float, grace: float, websocket_wait: float) -> None:
         self._store = store
@@ -73,8 +78,7 @@ class Writes:
             request=request and request.encode(),
         )
         if answer == b"quota":
-            detail = f"limits.resources allows {quota} resources. Delete one first."
-            raise Problem(429, "QUOTA_EXCEEDED", detail, headers={"Retry-After": "60"})
+            raise over_quota(quota)
         if created := first_answer(ref.af, answer):
             return created
         lease = Lease.parse(ref.af, owner, deadline, answer)

@@ -18,7 +18,6 @@ from nef_gateway.spec import Json, pointer
 
 _UNCONFIRMED = 3
 
-_af_id = click.argument("af_id", metavar="AF")
 _grants = click.argument("grants", type=options.FILE)
 _yes = click.option("--yes", is_flag=True, help="Revoke what no longer fits, without asking.")
 
@@ -36,7 +35,7 @@ async def list_(admin: Admin, out: Output) -> None:
     rows = [
         {
             "id": each["id"],
-            "source": each["source"],
+            "source": each["source"] + " (hides one in the store)" * ("hidesStored" in each),
             "state": "suspended" if each["suspended"] else "active",
             "apis": ", ".join(each["grants"].get("apis", ())),
         }
@@ -46,7 +45,7 @@ async def list_(admin: Admin, out: Output) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @operation
 async def show(admin: Admin, out: Output, af_id: str) -> None:
     """Show one, with its grants."""
@@ -55,7 +54,7 @@ async def show(admin: Admin, out: Output, af_id: str) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @_grants
 @operation
 async def add(admin: Admin, out: Output, af_id: str, grants: Path) -> None:
@@ -66,7 +65,7 @@ async def add(admin: Admin, out: Output, af_id: str, grants: Path) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @_grants
 @_yes
 @operation
@@ -78,7 +77,7 @@ async def update(admin: Admin, out: Output, af_id: str, grants: Path, yes: bool)
 
 
 @af.command()
-@_af_id
+@options.af_id
 @_yes
 @operation
 async def remove(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
@@ -88,7 +87,7 @@ async def remove(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @_yes
 @operation
 async def review(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
@@ -98,7 +97,7 @@ async def review(admin: Admin, out: Output, af_id: str, yes: bool) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @operation
 async def suspend(admin: Admin, out: Output, af_id: str) -> None:
     """Refuse its requests and close its WebSockets. Its resources stay."""
@@ -106,7 +105,7 @@ async def suspend(admin: Admin, out: Output, af_id: str) -> None:
 
 
 @af.command()
-@_af_id
+@options.af_id
 @operation
 async def resume(admin: Admin, out: Output, af_id: str) -> None:
     """End a suspension."""
@@ -114,7 +113,7 @@ async def resume(admin: Admin, out: Output, af_id: str) -> None:
 
 
 @af.command("rotate-secret")
-@_af_id
+@options.af_id
 @click.option(
     "--overlap", type=click.IntRange(0), help="Seconds left to the old.  [default: a day]"
 )
@@ -130,7 +129,8 @@ async def rotate(admin: Admin, out: Output, af_id: str, overlap: int | None) -> 
 def _reading(path: Path) -> Iterator[Json]:
     """What the admin API finds wrong with the file's content is told by line."""
     document = Document(path, os.environ)
-    document.refuse([] if isinstance(document.data, dict) else [((), "must be a mapping of keys")])
+    filled = document.data and isinstance(document.data, dict)
+    document.refuse([] if filled else [((), "must be a mapping of some keys")])
     try:
         yield document.data
     except Refused as refusal:
@@ -143,17 +143,24 @@ def _reading(path: Path) -> Iterator[Json]:
 async def _confirming(
     admin: Admin, out: Output, yes: bool, method: str, *path: str, body: Json | None = None
 ) -> Json:
-    try:
-        return await admin.call(method, "afs", *path, body=body)
-    except Refused as refusal:
-        if refusal.body["cause"] != "CONFIRMATION_REQUIRED":
-            raise
-        rows = [{"resource": resource, "why": why} for resource, why in refusal.faults]
-        if not (yes and out.for_scripts):
-            out.show(refusal.body, f"{as_table(rows)}\n{refusal.body['detail']}")
-    if not yes and (out.for_scripts or not sys.stdin.isatty() or not _agrees()):
-        click.echo("Nothing was changed. Add --yes to go on.", err=True)
-        raise click.exceptions.Exit(_UNCONFIRMED)
+    agreed_to = None
+    while True:  # all may have changed while the operator was thinking
+        try:
+            return await admin.call(method, "afs", *path, body=body)
+        except Refused as refusal:
+            if refusal.body["cause"] != "CONFIRMATION_REQUIRED":
+                raise
+            if refusal.body == agreed_to:
+                break
+            rows = [{"resource": resource, "why": why} for resource, why in refusal.faults]
+            if not (yes and out.for_scripts):
+                out.show(refusal.body, f"{as_table(rows)}\n{refusal.body['detail']}")
+            agreed_to = refusal.body
+        if yes:
+            break
+        if out.for_scripts or not sys.stdin.isatty() or not _agrees():
+            click.echo("Nothing was changed. Add --yes to go on.", err=True)
+            raise click.exceptions.Exit(_UNCONFIRMED)
     return await admin.call(method, "afs", *path, body=body, confirm="true")
 
 

@@ -4,6 +4,7 @@ import asyncio
 import dataclasses
 import functools
 import getpass
+import json
 import logging
 import os
 import secrets
@@ -15,7 +16,6 @@ from urllib.parse import quote
 
 import aiohttp
 import click
-import orjson
 from yarl import URL
 
 from nef_gateway import logs
@@ -53,7 +53,9 @@ class Admin:
 
     async def call(self, method: str, *path: str, body: Json | None = None, **query: Any) -> Json:
         """A query parameter that is None is left out."""
-        segments = (quote(segment, safe="").replace(".", "%2E") for segment in path)
+        segments = (
+            quote(segment, safe="", errors="replace").replace(".", "%2E") for segment in path
+        )
         given = {name: str(value) for name, value in query.items() if value is not None}
         url = URL("/".join([self._url + ROOT, *segments]), encoded=True).with_query(given)
         return await self._send(method, url, body)
@@ -68,7 +70,7 @@ class Admin:
 
     async def _send(self, method: str, url: URL, body: Json | None) -> Json:
         media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
-        data, headers = body is not None and orjson.dumps(body), {"Content-Type": media_type}
+        data, headers = body is not None and json.dumps(body), {"Content-Type": media_type}
         try:
             async with self._http.request(
                 method, url, data=data or None, headers=headers, allow_redirects=False
@@ -102,7 +104,12 @@ def operation(work: Callable[..., Coroutine[Any, Any, None]]) -> Callable[..., N
     def command(config: Path | None, url: str | None, as_json: bool, **arguments: Any) -> None:
         async def connected() -> None:
             async with _in_process(config) if config else _remote(url) as admin:
-                await work(admin, Output(as_json), **arguments)
+                try:
+                    await work(admin, Output(as_json), **arguments)
+                except Refused as refusal:
+                    if as_json:
+                        Output(as_json).show(refusal.body, "")
+                    raise
 
         logs.configure(logging.WARNING)
         if not run(connected()):

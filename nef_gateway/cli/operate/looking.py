@@ -1,6 +1,7 @@
 """The commands that look: at a request, resources, dead letters, health and the audit log."""
 
 import json
+import re
 from pathlib import Path
 
 import click
@@ -18,11 +19,9 @@ from nef_gateway.store.audit import KINDS
 _NO = 3
 _SUMMARY = 80
 
-_af_id = click.argument("af_id", metavar="AF")
-
 
 @click.command()
-@_af_id
+@options.af_id
 @click.argument("request", type=options.FILE)
 @click.option(
     "--api",
@@ -60,12 +59,12 @@ async def list_resources(admin: Admin, out: Output, af: str | None, gpsi: str | 
 
 
 @resources.command()
-@_af_id
+@options.af_id
 @click.argument("resource")
 @operation
 async def revoke(admin: Admin, out: Output, af_id: str, resource: str) -> None:
     """Take one out of the core. RESOURCE is as the list has it."""
-    if resource.count("/") != 1:
+    if not re.fullmatch(r"[\w-]+/\w+", resource):
         raise click.UsageError("RESOURCE must be API/ID, as `resources list` prints it.")
     done = await admin.call("DELETE", "afs", af_id, "resources", *resource.split("/"))
     out.show(done, "Revoked.")
@@ -77,7 +76,7 @@ def dead_letters() -> None:
 
 
 @dead_letters.command("list")
-@_af_id
+@options.af_id
 @operation
 async def list_letters(admin: Admin, out: Output, af_id: str) -> None:
     """List an AF's, oldest first."""
@@ -87,7 +86,7 @@ async def list_letters(admin: Admin, out: Output, af_id: str) -> None:
 
 
 @dead_letters.command()
-@_af_id
+@options.af_id
 @click.argument("ids", nargs=-1)
 @click.option("--all", "everything", is_flag=True, help="All of the AF's, oldest first.")
 @operation
@@ -102,7 +101,7 @@ async def replay(admin: Admin, out: Output, af_id: str, ids: list[str], everythi
 
 
 @dead_letters.command()
-@_af_id
+@options.af_id
 @click.argument("ids", nargs=-1, required=True)
 @operation
 async def drop(admin: Admin, out: Output, af_id: str, ids: list[str]) -> None:
