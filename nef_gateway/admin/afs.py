@@ -84,14 +84,18 @@ class Afs:
         if old and old.removed and any((await status.of_afs(self._store, [af]))[af]):
             detail = "A removed AF of this id has left resources, notifications or dead letters."
             raise Problem(409, "AF_EXISTS", f"{detail} They would pass to the new one.")
-        record = Record(afs.to_json(grants, reveal=True)).rotated(secret, 0)
-        await self._directory.change(af, record, old)
-        return self._represent(af) | {"secret": secret}
+        self._check_issuer(af, grants)
+        record = Record(afs.to_json(grants, reveal=True))
+        await self._directory.change(
+            af, record.rotated(secret, 0) if grants.needs_secret else record, old
+        )
+        return self._represent(af) | ({"secret": secret} if grants.needs_secret else {})
 
     async def _update(self, call: Call) -> Json:
-        before, _, record, _ = await self._stored(call)
+        before, _, record, *_ = await self._stored(call)
         _check_keys(call.body)
         grants = afs.from_json(merge_patch(record.grants, call.body), GRANT_CHOICES)
+        self._check_issuer(call.path["af"], grants)
         changed = dataclasses.replace(record, grants=afs.to_json(grants, reveal=True))
         revoked = await self._narrow(call, grants, changed, record, before)
         return self._represent(call.path["af"]) | revoked
@@ -164,8 +168,16 @@ class Afs:
             raise Problem(409, "OWNED_BY_FILE", detail)
         return entry
 
+    def _check_issuer(self, af: str, grants: Af) -> None:
+        if grants.issuer is None:
+            return
+        if grants.issuer not in self._review.contexts.settings.tokens.issuers:
+            raise problem.invalid([Fault("/issuer", "is not among tokens.issuers")])
+        if (other := self._directory.subjects.get((grants.issuer, grants.subject or af), af)) != af:
+            raise problem.invalid([Fault("/subject", f"is already that of {other}")])
+
     def _represent(self, af: str) -> Json:
-        grants, source, record, _ = self._directory.with_removed[af]
+        grants, source, record, *_ = self._directory.with_removed[af]
         shown: Json = {"id": af, "source": source, "suspended": record.suspended}
         if self._directory.hides_stored(af):
             shown["hidesStored"] = True

@@ -14,7 +14,7 @@ from nef_gateway.admin.watching import Watching
 from nef_gateway.net import http1
 from nef_gateway.net.http1 import bearer_token, json_response
 from nef_gateway.net.visits import VISIT
-from nef_gateway.settings.gateway import Admin
+from nef_gateway.settings.listeners import Admin
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.audit import ADMIN, REFUSAL
 

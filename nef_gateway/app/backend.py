@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from nef_gateway.apis import APIS
 from nef_gateway.auth.directory import Directory
+from nef_gateway.auth.keys import KeyRing
 from nef_gateway.provisioning.authorizations import Authorizations
 from nef_gateway.provisioning.links import Links
 from nef_gateway.provisioning.provisioner import Provisioner, lease_for
@@ -14,7 +15,10 @@ from nef_gateway.provisioning.udm_side import UdmSide
 from nef_gateway.provisioning.udr_side import UdrSide
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.settings.store import StoreSettings, Url
-from nef_gateway.southbound.transport import open_transport
+from nef_gateway.southbound.clients import open_clients
+from nef_gateway.southbound.nrf import Nrf
+from nef_gateway.southbound.peers import Peers
+from nef_gateway.southbound.transport import Transport
 from nef_gateway.southbound.udm import Udm
 from nef_gateway.southbound.udm_pp import UdmPp
 from nef_gateway.southbound.udr import Udr
@@ -24,6 +28,7 @@ from nef_gateway.store.connection import Store, connect
 from nef_gateway.store.deployment import Deployment, require_used
 from nef_gateway.store.embedded import embedded_server
 from nef_gateway.store.resources import Resources
+from nef_gateway.store.signing_keys import SigningKeys
 from nef_gateway.store.titles import Titles
 from nef_gateway.store.writes import Writes
 
@@ -32,10 +37,13 @@ class Backend(NamedTuple):
     store: Store
     deployment: Deployment
     directory: Directory
+    ring: KeyRing
     audit: Audit
     links: Links
     resources: Resources
     writes: Writes
+    instance_id: str
+    nrf: Nrf | None
     udm: Udm
     udr: Udr
     authorizations: Authorizations
@@ -66,6 +74,7 @@ async def open_backend(
     directory = Directory(
         AfRecords(store), deployment, settings.afs, settings.tokens.key_passphrase
     )
+    ring = KeyRing(SigningKeys(store), settings.tokens.key_passphrase)
     audit = Audit(store, settings.admin.audit_entries)
     writes = Writes(
         store,
@@ -74,17 +83,24 @@ async def open_backend(
         websocket_wait=settings.notifications.websocket_wait,
     )
     async with AsyncExitStack() as stack:
-        await stack.enter_async_context(directory.following())
+        await stack.enter_async_context(directory.follower.following())
         await stack.enter_async_context(audit.storing())
         stack.push_async_callback(writes.close)
-        transport = await stack.enter_async_context(open_transport(settings.core.timeout))
-        udm, udr = Udm(transport, settings.core.udm.url), Udr(transport, settings.core.udr.url)
+        core = settings.core
+        transport = Transport(await stack.enter_async_context(open_clients(core.tls)), core.timeout)
+        instance_id = (core.nrf and core.nrf.instance_id) or deployment.instance_id
+        nrf = Nrf(transport, core.nrf.url, instance_id) if core.nrf else None
+        udms = Peers("UDM", core.udm, transport, nrf, core.scp)
+        udrs = Peers("UDR", core.udr, transport, nrf, core.scp)
+        for peers in (udms, udrs):
+            stack.push_async_callback(peers.close)
+        udm, udr = Udm(udms), Udr(udrs)
         authorizations = Authorizations(udm, writes, links)
         provisioner = Provisioner(
             resources=resources,
             writes=writes,
-            udr=UdrSide(udm, udr, authorizations, links),
-            udm=UdmSide(udm, UdmPp(transport, settings.core.udm.url), writes, Titles(store)),
+            udr=UdrSide(udm, udr, authorizations, links, writes),
+            udm=UdmSide(udm, UdmPp(udms), writes, Titles(store)),
             links=links,
             audit=audit,
             max_backlog=settings.notifications.max_backlog,
@@ -93,10 +109,13 @@ async def open_backend(
             store,
             deployment,
             directory,
+            ring,
             audit,
             links,
             resources,
             writes,
+            instance_id,
+            nrf,
             udm,
             udr,
             authorizations,
@@ -107,7 +126,7 @@ async def open_backend(
 @asynccontextmanager
 async def join_backend(settings: Settings) -> AsyncIterator[Backend]:
     """For a command that works beside the gateways, on a store that they have used."""
-    roots = (f"http://{each.listen}" for each in (settings.northbound, settings.callbacks))
+    roots = (f"{each.scheme}://{each.listen}" for each in (settings.northbound, settings.callbacks))
     async with located(settings.store, join=True) as where, connect(where) as store:
         await require_used(store)
         async with open_backend(settings, store, *roots) as backend:

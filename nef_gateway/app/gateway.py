@@ -6,30 +6,23 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
 
 import structlog
-from aiohttp import AsyncResolver, web
+from aiohttp import AsyncResolver
 from aiohttp.abc import AbstractResolver
 
 from nef_gateway import tracing
-from nef_gateway.apis import APIS
 from nef_gateway.apis.contexts import Contexts
-from nef_gateway.app.backend import Backend, located, open_backend
+from nef_gateway.app.backend import located, open_backend
 from nef_gateway.app.listeners import Listeners, Sockets, bind
+from nef_gateway.app.northbound import northbound_application
 from nef_gateway.app.operators import admin_application
+from nef_gateway.app.registration import registered
 from nef_gateway.auth.directory import Directory
-from nef_gateway.auth.keys import load_keys
-from nef_gateway.auth.server import TokenServer
-from nef_gateway.auth.throttle import Throttle
-from nef_gateway.auth.tokens import Tokens
 from nef_gateway.callbacks.handlers import Callbacks
+from nef_gateway.callbacks.tokens import guarded
 from nef_gateway.geo import geojson
 from nef_gateway.geo.tracking_areas import TrackingAreas
 from nef_gateway.net import http1, http2
 from nef_gateway.net.capacity import Capacity
-from nef_gateway.northbound import app as northbound
-from nef_gateway.northbound.gate import Gate
-from nef_gateway.northbound.handlers import Handlers
-from nef_gateway.northbound.oauth import OAuth
-from nef_gateway.northbound.planner import Planner
 from nef_gateway.notifications.courier import Courier
 from nef_gateway.notifications.websocket import WebSockets
 from nef_gateway.settings.gateway import Settings
@@ -39,10 +32,8 @@ from nef_gateway.store.agenda import Worker
 from nef_gateway.store.bell import Bell, Listener
 from nef_gateway.store.connection import connect
 from nef_gateway.store.deployment import Deployment
-from nef_gateway.store.logins import Logins
 from nef_gateway.store.outbox import Outbox
-from nef_gateway.store.rates import Rates
-from nef_gateway.store.signing_keys import SigningKeys
+from nef_gateway.store.presence import Presence
 
 _RECOVERY_SLOTS = 32
 _MAX_CALLBACK_BODY = 1024 * 1024
@@ -57,6 +48,7 @@ class Site(NamedTuple):
     store: StoreSettings
     areas: TrackingAreas
     sockets: Sockets
+    listeners: Listeners
 
 
 @asynccontextmanager
@@ -71,17 +63,15 @@ async def prepare(settings: Settings) -> AsyncIterator[Site]:
                 risks.append("whoever can read it can make tokens; set tokens.key_passphrase")
             for risk in risks:
                 log.warning("the store is at risk", reason=risk)
-            yield Site(settings, store_settings, areas, sockets)
+            yield Site(settings, store_settings, areas, sockets, sockets.urls(settings))
 
 
 @asynccontextmanager
 async def run_gateway(
     settings: Settings, resolver: AbstractResolver | None = None
 ) -> AsyncIterator[Listeners]:
-    async with prepare(settings) as site:
-        listeners = site.sockets.urls()
-        async with serve(site, resolver):
-            yield listeners
+    async with prepare(settings) as site, serve(site, resolver):
+        yield site.listeners
 
 
 @asynccontextmanager
@@ -92,7 +82,7 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
         enter = stack.enter_async_context
         await enter(tracing.exporting(settings.tracing.endpoint, settings.tracing.ratio))
         store = await enter(connect(site.store))
-        backend = await enter(open_backend(settings, store, *site.sockets.urls()[:2]))
+        backend = await enter(open_backend(settings, store, *site.listeners[:2]))
         directory = backend.directory
         outbox = Outbox(
             store,
@@ -100,12 +90,11 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
             max_dead_letters=settings.notifications.max_dead_letters,
         )
         websockets = WebSockets(outbox, settings.notifications.timeout)
-        directory.watchers.append(websockets.recheck)
-        for_afs = await _northbound(settings, backend, contexts, websockets)
+        for_afs = await enter(northbound_application(backend, contexts, websockets))
 
         ready = asyncio.Event()
         for_operators = admin_application(settings.admin, backend, contexts, ready)
-        await enter(http1.serve(for_operators, site.sockets.admin))
+        await enter(http1.serve(for_operators, site.sockets.admin, settings.admin.server_tls))
 
         if resolver is None:
             # Not getaddrinfo: its few threads would let one AF's slow DNS delay all the others.
@@ -118,7 +107,8 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
         expiry = Worker(backend.writes.claim_expired, backend.provisioner.expire, _RECOVERY_SLOTS)
         stack.push_async_callback(expiry.close)
         topics: dict[str, Listener] = {
-            "afs": directory,
+            "afs": directory.follower,
+            "tokens": backend.ring.follower,
             "deliveries": courier.worker,
             "recovery": recovery,
             "expiry": expiry,
@@ -128,48 +118,21 @@ async def serve(site: Site, resolver: AbstractResolver | None = None) -> AsyncIt
 
         callbacks = Callbacks(
             directory=directory,
-            capacity=_capacity(directory, settings.callbacks.max_in_flight),
+            capacity=Capacity(settings.callbacks.max_in_flight, directory.has_several),
             resources=backend.resources,
             outbox=outbox,
             authorizations=backend.authorizations,
             links=backend.links,
         )
-        await enter(http2.serve(callbacks.router(), site.sockets.callbacks, _MAX_CALLBACK_BODY))
-        await enter(http1.serve(for_afs, site.sockets.northbound))
+        for_core = guarded(
+            callbacks.router(), settings.callbacks.require_tokens, backend.instance_id
+        )
+        tls = settings.callbacks.server_tls
+        await enter(http2.serve(for_core, site.sockets.callbacks, _MAX_CALLBACK_BODY, tls))
+        if backend.nrf and settings.core.nrf:
+            root, heartbeat = backend.links.callback_root, settings.core.nrf.heartbeat
+            await enter(registered(backend.nrf, Presence(store), root, heartbeat))
+        await enter(http1.serve(for_afs, site.sockets.northbound, settings.northbound.server_tls))
         ready.set()
         stack.callback(ready.clear)
         yield directory
-
-
-async def _northbound(
-    settings: Settings, backend: Backend, contexts: Contexts, websockets: WebSockets
-) -> web.Application:
-    store, directory, planner = backend.store, backend.directory, Planner()
-    keys = await load_keys(SigningKeys(store), settings.tokens.key_passphrase)
-    tokens = Tokens(keys, backend.links.northbound_root, settings.tokens.lifetime)
-    scopes = [api.name for api in APIS]
-    oauth = OAuth(TokenServer(directory, tokens), Throttle(Logins(store)), tokens, scopes)
-    capacity = _capacity(directory, settings.northbound.max_in_flight)
-    handlers = [
-        Handlers(
-            api=api,
-            planner=planner,
-            contexts=contexts,
-            deployment=backend.deployment,
-            resources=backend.resources,
-            provisioner=backend.provisioner,
-            udm=backend.udm,
-            websockets=websockets,
-            links=backend.links,
-            max_body=settings.northbound.max_body_bytes,
-        )
-        for api in APIS
-    ]
-    gate = Gate(directory, tokens, Rates(store), capacity)
-    app = northbound.application(oauth, gate, handlers, backend.audit)
-    app.on_shutdown.append(lambda _: websockets.close())
-    return app
-
-
-def _capacity(directory: Directory, total: int) -> Capacity:
-    return Capacity(total, shared=lambda: len(directory.current) > 1)

@@ -22,8 +22,9 @@ class Sockets(NamedTuple):
     callbacks: socket.socket
     admin: socket.socket
 
-    def urls(self) -> Listeners:
-        return Listeners(*map(sockets.url_of, self))
+    def urls(self, settings: Settings) -> Listeners:
+        schemes = (getattr(settings, name).scheme for name in self._fields)
+        return Listeners(*map(sockets.url_of, self, schemes))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import asyncio
 
 from aiohttp import web
 
-from nef_gateway.admin import app
+from nef_gateway.admin import app, signing_keys
 from nef_gateway.admin.afs import Afs
 from nef_gateway.admin.dead_letters import DeadLetterOperations
 from nef_gateway.admin.resources import ResourceOperations
@@ -12,7 +12,7 @@ from nef_gateway.admin.review import Review
 from nef_gateway.admin.watching import Watching
 from nef_gateway.apis.contexts import Contexts
 from nef_gateway.app.backend import Backend
-from nef_gateway.settings.gateway import Admin
+from nef_gateway.settings.listeners import Admin
 from nef_gateway.store.dead_letters import DeadLetters
 
 
@@ -31,5 +31,6 @@ def admin_application(
         ).routes(),
         *DeadLetterOperations(DeadLetters(store), backend.links).routes(),
         *watching.routes(),
+        signing_keys.route(backend.ring, contexts.settings.tokens.lifetime),
     ]
     return app.application(settings, routes, watching, serving)

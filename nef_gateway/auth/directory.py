@@ -1,26 +1,24 @@
 """Every AF as it is now, from the configuration file and the store. Reading it needs no I/O."""
 
 import asyncio
+import functools
 import time
-from collections.abc import AsyncIterator, Callable, Collection, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import Callable, Collection, Mapping
 from typing import Literal, NamedTuple
 
 import structlog
 from joserfc.errors import JoseError
 
-from nef_gateway import tasks
 from nef_gateway.auth.records import Credential, Record
 from nef_gateway.settings import afs
 from nef_gateway.settings.afs import Af, ConfiguredAf
-from nef_gateway.settings.values import Secret
+from nef_gateway.settings.values import PublicKey, Secret, public_key
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.af_records import AfRecords
-from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.deployment import Deployment
-from nef_gateway.store.keys import Ref
+from nef_gateway.store.following import Follower
 
-_RETRY_DELAY = 0.25
+_public_key = functools.lru_cache(4096)(public_key)
 _UNREADABLE = Record(suspended=True)
 
 log = structlog.get_logger()
@@ -31,13 +29,15 @@ class Entry(NamedTuple):
     source: Literal["file", "store"]
     record: Record
     credentials: Mapping[str, Credential]  # by the name that their tokens carry
+    keys: Mapping[str, PublicKey]  # likewise
 
     def credential_for(self, secret: str) -> str | None:
         matching = (n for n, each in self.credentials.items() if each.digest.matches(secret))
         return next((name for name in matching if self.accepts(name)), None)
 
     def accepts(self, credential: str) -> bool:
-        return credential in self.credentials and self.credentials[credential].valid
+        secret = self.credentials.get(credential)
+        return secret.valid if secret else credential in self.keys
 
 
 class Directory:
@@ -53,34 +53,23 @@ class Directory:
         self.current: dict[str, Entry] = {}
         self.with_removed: dict[str, Entry] = {}
         self.watchers: list[Callable[[], None]] = []
+        self.subjects: dict[tuple[str, str], str] = {}  # by outside issuer and its name for the AF
+        self.follower = Follower(self.refresh)
         self._records = records
         self._deployment = deployment
         self._configured = configured
         self._passphrase = passphrase
         self._stored: dict[str, tuple[str, Record, Af | None]] = {}
-        self._stale = asyncio.Event()
         self._reading = asyncio.Lock()
 
-    @asynccontextmanager
-    async def following(self) -> AsyncIterator[None]:
-        await self.refresh()
-        task = asyncio.create_task(self._follow())
-        try:
-            yield
-        finally:
-            await tasks.cancel(task)
-
-    def on_ring(self, ref: Ref, delay: float) -> None:
-        self._stale.set()
-
-    def on_gap(self, afs: Collection[str]) -> None:
-        self._stale.set()
+    def has_several(self) -> bool:
+        return len(self.current) > 1
 
     def configure(self, configured: Mapping[str, ConfiguredAf]) -> None:
         """Take the AFs of a file that was read again."""
         self._configured = configured
         self._compose()
-        self._stale.set()
+        self.follower.stale.set()
 
     async def enrol(self) -> list[str]:
         """All AFs that were ever served."""
@@ -117,15 +106,6 @@ class Directory:
     def record_of(self, af: str) -> Record | None:
         return self._stored[af][1] if af in self._stored else None
 
-    async def _follow(self) -> None:
-        while await self._stale.wait():
-            self._stale.clear()
-            try:
-                await self.refresh()
-            except StoreUnavailable:
-                self._stale.set()
-                await asyncio.sleep(_RETRY_DELAY)
-
     def _parse(self, af: str, text: str) -> tuple[str, Record, Af | None]:
         try:
             record = Record.decode(text, self._passphrase)
@@ -145,9 +125,15 @@ class Directory:
         }
         for af, grants in self._configured.items():
             record = Record(suspended=(self.record_of(af) or Record()).suspended)
-            entries[af] = self._entry(af, grants, "file", record, [Credential(grants.digest)])
+            secrets = [Credential(grants.digest)] if grants.digest else []
+            entries[af] = self._entry(af, grants, "file", record, secrets)
         self.with_removed = entries
         self.current = {af: entry for af, entry in entries.items() if not entry.record.removed}
+        self.subjects = {
+            (entry.grants.issuer, entry.grants.subject or af): af
+            for af, entry in self.current.items()
+            if entry.grants.issuer
+        }
         self._tell_watchers()
 
     def _entry(
@@ -159,7 +145,8 @@ class Directory:
         credentials: Collection[Credential],
     ) -> Entry:
         named = {self._deployment.mark(c.digest.sha256.hex(), af): c for c in credentials}
-        return Entry(grants, source, record, named)
+        keys = {self._deployment.mark(pem, af): _public_key(pem) for pem in grants.public_keys}
+        return Entry(grants, source, record, named, keys)
 
     def _tell_watchers(self) -> None:
         for watcher in self.watchers:

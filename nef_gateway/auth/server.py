@@ -1,11 +1,17 @@
-"""The OAuth2 client credentials grant (RFC 6749 clause 4.4), on authlib."""
+"""Client credentials (RFC 6749 clause 4.4), revocation (RFC 7009) and introspection (RFC 7662).
 
+authlib's hooks are synchronous. So the client is authenticated first, then the store is asked, and
+only then is the request carried out.
+"""
+
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from authlib.oauth2.rfc6749 import (
     AuthorizationServer,
     ClientCredentialsGrant,
-    ClientMixin,
     InvalidClientError,
     InvalidRequestError,
     OAuth2Error,
@@ -15,40 +21,34 @@ from authlib.oauth2.rfc6749 import (
 from authlib.oauth2.rfc6749.requests import BasicOAuth2Payload
 from authlib.oauth2.rfc6750 import BearerTokenGenerator
 
-from nef_gateway.auth.directory import Directory, Entry
-from nef_gateway.auth.tokens import Tokens
+from nef_gateway.auth import signatures
+from nef_gateway.auth.clients import (
+    AUTH_METHODS,
+    LEEWAY,
+    PRIVATE_KEY_JWT,
+    Assertion,
+    Client,
+    WrongClaims,
+)
+from nef_gateway.auth.directory import Directory
+from nef_gateway.auth.tokens import Bearer, Tokens
 from nef_gateway.spec import Json
+from nef_gateway.spec.problem import Problem
+from nef_gateway.store.logins import Logins
 
-AUTH_METHODS = ["client_secret_basic", "client_secret_post"]
+PATHS = {
+    "token": "/oauth2/token",
+    "revocation": "/oauth2/revoke",
+    "introspection": "/oauth2/introspect",
+}
+_INTROSPECTED = ("iss", "aud", "sub", "client_id", "scope", "iat", "exp", "jti", "cnf")
 
 
 class Answer(NamedTuple):
     status: int
     body: Json
     headers: dict[str, str]
-
-
-class _Client(ClientMixin):
-    def __init__(self, af_id: str, entry: Entry) -> None:
-        self.af_id = af_id
-        self.entry = entry
-        self.credential: str | None = None
-
-    def check_client_secret(self, client_secret: str) -> bool:
-        self.credential = self.entry.credential_for(client_secret)
-        return self.credential is not None
-
-    def check_endpoint_auth_method(self, method: str, endpoint: str) -> bool:
-        return method in AUTH_METHODS
-
-    def check_grant_type(self, grant_type: str) -> bool:
-        return grant_type == ClientCredentialsGrant.GRANT_TYPE
-
-    def get_allowed_scope(self, scope: Any) -> Any:
-        """A scope is an API's name, and the default is all that are granted. None refuses."""
-        granted = self.entry.grants.apis
-        asked = (scope or "").split() or granted
-        return " ".join(asked) if set(asked) <= set(granted) else None
+    af: str = ""  # if it has proved who it is
 
 
 class _Request(OAuth2Request):
@@ -64,46 +64,113 @@ class _Request(OAuth2Request):
 
 
 class _Grant(ClientCredentialsGrant):
-    TOKEN_ENDPOINT_AUTH_METHODS = AUTH_METHODS
-
     def authenticate_token_endpoint_client(self) -> Any:
-        try:
-            client: Any = super().authenticate_token_endpoint_client()
-        except (InvalidClientError, ValueError):  # the second is a Basic header that is not text
-            # One answer for all, so that nobody learns which AFs exist.
-            description = "The client id or secret is missing or wrong."
-            raise InvalidClientError(description, status_code=401) from None
-        if client.entry.record.suspended:
-            raise UnauthorizedClientError("The operator has suspended this AF.")
-        return client
+        return self.request.client
 
 
 class TokenServer(AuthorizationServer):
-    def __init__(self, directory: Directory, tokens: Tokens) -> None:
+    def __init__(self, directory: Directory, tokens: Tokens, logins: Logins) -> None:
         super().__init__()
         self._directory = directory
+        self._tokens = tokens
+        self._logins = logins
         self.register_grant(_Grant)
+        audiences = [tokens.issuer + path for path in ("", *PATHS.values())]
+        self.register_client_auth_method(PRIVATE_KEY_JWT, Assertion(audiences))
         generator = BearerTokenGenerator(
-            lambda client, scope, **_: tokens.issue(client.af_id, scope, client.credential),
+            lambda client, scope, **_: tokens.issue(
+                client.af_id, scope, client.credential, client.certificate
+            ),
             expires_generator=lambda *_: tokens.lifetime,
         )
         self.register_token_generator("default", generator)
+        self._endpoints_by_name: dict[str, Callable[[Client, Any], Awaitable[Answer]]] = {
+            "token": self._grant,
+            "revocation": self._revoke,
+            "introspection": self._introspect,
+        }
 
-    def answer(self, form: dict[str, str], authorization: str) -> Answer:
-        if "grant_type" not in form:
+    async def answer(
+        self, endpoint: str, form: dict[str, str], authorization: str, certificate: str | None
+    ) -> Answer:
+        if endpoint == "token" and "grant_type" not in form:
             return self.refuse("Send grant_type=client_credentials.")
-        if "client_secret" in form and authorization.lower().startswith("basic "):
-            return self.refuse("Send the secret in the header or in the form, not in both.")
-        answer: Any = self.create_token_response(_Request(form, authorization))
-        return Answer(*answer)
+        if endpoint != "token" and "token" not in form:
+            return self.refuse("Send the token as the parameter token.")
+        ways = (
+            "client_secret" in form,
+            "client_assertion" in form,
+            authorization.lower().startswith("basic "),
+        )
+        if sum(ways) > 1:
+            return self.refuse(
+                "Send the secret in the header or in the form, or an assertion; only one."
+            )
+        request: Any = _Request(form, authorization)
+        af = ""
+        try:
+            client = request.client = await self._authenticate(request, endpoint)
+            af = client.af_id
+            if endpoint == "token" and client.entry.grants.bind_tokens:
+                if not certificate:
+                    raise InvalidRequestError("This AF must present a client certificate.")
+                client.certificate = certificate
+            answer = await self._endpoints_by_name[endpoint](client, request)
+        except OAuth2Error as error:
+            answer = self.handle_response(*error())
+        return answer._replace(af=af)
 
     def refuse(self, description: str) -> Answer:
         error: OAuth2Error = InvalidRequestError(description)
         return self.handle_response(*error())
 
+    async def _authenticate(self, request: _Request, endpoint: str) -> Client:
+        try:
+            client: Any = self.authenticate_client(request, AUTH_METHODS, endpoint)
+        except WrongClaims:
+            raise
+        except (InvalidClientError, *signatures.UNREADABLE):  # such as a header that is not text
+            # One answer for all, so that nobody learns which AFs exist.
+            description = "The client id or secret is missing or wrong."
+            raise InvalidClientError(description, status_code=401) from None
+        assert isinstance(client, Client)
+        if client.assertion:
+            jti, expires = client.assertion
+            if not await self._logins.is_first_use(
+                client.af_id, jti, expires + 2 * LEEWAY - time.time()
+            ):
+                raise InvalidClientError("The assertion has been used before.", status_code=401)
+        return client
+
+    async def _grant(self, client: Client, request: _Request) -> Answer:
+        if client.entry.record.suspended:
+            raise UnauthorizedClientError("The operator has suspended this AF.")
+        answer: Any = self.create_token_response(request)
+        return Answer(*answer)
+
+    async def _revoke(self, client: Client, request: _Request) -> Answer:
+        if bearer := await self._own_token(client, request):
+            await self._tokens.revoke(bearer)
+        return Answer(200, {}, {})
+
+    async def _introspect(self, client: Client, request: _Request) -> Answer:
+        body: Json = {"active": False}
+        if (bearer := await self._own_token(client, request)) and not client.entry.record.suspended:
+            claims = {name: bearer.claims[name] for name in _INTROSPECTED if name in bearer.claims}
+            body = {"active": True, "token_type": "Bearer", **claims}
+        return Answer(200, body, {"Cache-Control": "no-store"})
+
+    async def _own_token(self, client: Client, request: _Request) -> Bearer | None:
+        """Another AF's gets the same answer as one that does not exist."""
+        with suppress(Problem):
+            bearer = await self._tokens.verify(request.form["token"])
+            self._tokens.holder(bearer)
+            return bearer if bearer.af == client.af_id and not bearer.issuer else None
+        return None
+
     def query_client(self, client_id: str) -> Any:
         entry = self._directory.current.get(client_id)
-        return entry and _Client(client_id, entry)
+        return entry and Client(client_id, entry)
 
     def create_oauth2_request(self, request: Any) -> Any:
         return request

@@ -1,27 +1,36 @@
-"""Issuing and verifying JWT access tokens (RFC 9068)."""
+"""Issuing JWT access tokens (RFC 9068), and verifying those and an outside issuer's."""
 
 import functools
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from joserfc import jwt
-from joserfc.errors import JoseError
-from joserfc.jwk import ECKey, KeySet
+from joserfc.jwk import KeySet
 
+from nef_gateway.auth import signatures
+from nef_gateway.auth.directory import Directory, Entry
+from nef_gateway.auth.issuers import Issuer
+from nef_gateway.auth.keys import KeyRing
+from nef_gateway.spec import Json
 from nef_gateway.spec.problem import Problem
+from nef_gateway.store.connection import StoreUnavailable
 
 _ALGORITHM = "ES256"
 _TYPE = "at+jwt"
 _CACHED = 4096
+_THUMBPRINT = "x5t#S256"
+_LOOK_EVERY = 0.1
 
 
 class Bearer(NamedTuple):
     af: str
-    scope: frozenset[str]
-    expires: int
-    credential: str  # names the secret that it was given for, and ends with it
+    scope: frozenset[str] | None  # None opens all that is granted
+    claims: Json
+    key: str | None = None  # which of ours signed it
+    issuer: str | None = None  # or else which outside one
 
 
 def invalid_token(reason: str) -> Problem:
@@ -31,20 +40,29 @@ def invalid_token(reason: str) -> Problem:
 
 
 class Tokens:
-    def __init__(self, keys: Sequence[ECKey], issuer: str, lifetime: int) -> None:
+    def __init__(
+        self,
+        ring: KeyRing,
+        directory: Directory,
+        outside: Iterable[Issuer],
+        issuer: str,
+        lifetime: int,
+    ) -> None:
         self.issuer = issuer
         self.lifetime = lifetime
-        self._signing_key = keys[-1]
-        self._keys = KeySet(list(keys))
+        self._ring = ring
+        self._directory = directory
+        self._outside = list(outside)
+        self._looked = 0.0
         # Checking a signature costs as much as a whole request. Failures are not cached.
-        self._decode = functools.lru_cache(_CACHED)(self._verify_signed_claims)
+        self._own = functools.lru_cache(_CACHED)(self._verify_own)
 
     def public_keys(self) -> Any:
-        return self._keys.as_dict(private=False)
+        return KeySet(list(self._ring.valid)).as_dict(private=False)
 
-    def issue(self, af: str, scope: str, credential: str) -> str:
-        now = int(time.time())
-        header = {"alg": _ALGORITHM, "typ": _TYPE, "kid": self._signing_key.kid}
+    def issue(self, af: str, scope: str, credential: str, certificate: str | None) -> str:
+        """The token ends with its `credential`, and works only beside the `certificate`."""
+        now, key = int(time.time()), self._ring.valid[-1]
         claims = {
             "iss": self.issuer,
             "aud": self.issuer,
@@ -55,22 +73,70 @@ class Tokens:
             "iat": now,
             "exp": now + self.lifetime,
             "jti": secrets.token_urlsafe(12),
+            **({"cnf": {_THUMBPRINT: certificate}} if certificate else {}),
         }
-        return jwt.encode(header, claims, self._signing_key, [_ALGORITHM])
+        header = {"alg": _ALGORITHM, "typ": _TYPE, "kid": key.kid}
+        return jwt.encode(header, claims, key, [_ALGORITHM])
 
-    def verify(self, token: str) -> Bearer:
-        bearer = self._decode(token)
-        if bearer.expires <= time.time():
+    async def verify(self, token: str) -> Bearer:
+        try:
+            bearer = self._own(token)
+        except Problem:
+            bearer = await self._verify_unknown(token)
+        if bearer.claims["exp"] <= time.time():
             raise invalid_token("The access token has expired")
         return bearer
 
-    def _verify_signed_claims(self, token: str) -> Bearer:
-        try:
-            decoded = jwt.decode(token, self._keys, [_ALGORITHM])
-            claims = decoded.claims
-            if decoded.header["typ"] == _TYPE and claims["iss"] == claims["aud"] == self.issuer:
-                scope = frozenset(claims["scope"].split())
-                return Bearer(claims["sub"], scope, claims["exp"], claims["credential"])
-        except (JoseError, ValueError, TypeError, KeyError, RecursionError):
-            pass
+    def holder(self, bearer: Bearer) -> Entry:
+        """Its AF, unless something has ended the token since it was made."""
+        if (entry := self._directory.current.get(bearer.af)) is None:
+            raise invalid_token("The access token's AF no longer exists")
+        if bearer.issuer:
+            if bearer.issuer != entry.grants.issuer:
+                raise invalid_token("The access token's issuer may not speak for this AF")
+        elif not entry.accepts(bearer.claims["credential"]):
+            raise invalid_token("The access token was given for a secret that has been replaced")
+        elif self._ring.is_revoked(bearer.af, bearer.claims["jti"]):
+            raise invalid_token("The access token has been revoked")
+        elif all(key.kid != bearer.key for key in self._ring.valid):
+            raise invalid_token("The key that signed the access token has been replaced")
+        return entry
+
+    async def revoke(self, bearer: Bearer) -> None:
+        await self._ring.revoke(bearer.af, bearer.claims["jti"], bearer.claims["exp"])
+
+    def _verify_own(self, token: str) -> Bearer:
+        with suppress(*signatures.UNREADABLE):
+            decoded = jwt.decode(token, KeySet(list(self._ring.valid)), [_ALGORITHM])
+            claims, header = decoded.claims, decoded.header
+            if header["typ"] == _TYPE and claims["iss"] == claims["aud"] == self.issuer:
+                return Bearer(
+                    claims["sub"], frozenset(claims["scope"].split()), claims, header["kid"]
+                )
         raise invalid_token("The access token was not issued by this gateway")
+
+    async def _verify_unknown(self, token: str) -> Bearer:
+        named = signatures.unverified(token)[1].get("iss")
+        if issuer := next((each for each in self._outside if each.settings.issuer == named), None):
+            if (claims := await issuer.claims(token)) is None:
+                raise invalid_token("The access token's signature, audience or time is wrong")
+            subject = claims.get(issuer.settings.af_claim)
+            if not isinstance(subject, str) or not (
+                af := self._directory.subjects.get((issuer.name, subject))
+            ):
+                raise invalid_token("The access token names no AF of its issuer")
+            return Bearer(af, issuer.scope(claims), claims, issuer=issuer.name)
+        if named == self.issuer and time.monotonic() > self._looked + _LOOK_EVERY:
+            self._looked = time.monotonic()  # another process may be the first with a new key
+            with suppress(StoreUnavailable):
+                await self._ring.refresh()
+        return self._own(token)
+
+
+def require_binding(bearer: Bearer, entry: Entry, certificate: str | None) -> None:
+    """RFC 8705 clause 3. A binding of a kind that we cannot check is refused too."""
+    if (confirmation := bearer.claims.get("cnf")) is None:
+        if entry.grants.bind_tokens:
+            raise invalid_token("This AF's access tokens must be bound to a client certificate")
+    elif not certificate or confirmation != {_THUMBPRINT: certificate}:
+        raise invalid_token("The access token is bound to another client certificate")

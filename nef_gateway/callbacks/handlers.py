@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from functools import partial
 
+from yarl import URL
+
 from nef_gateway.apis.service_parameter import API, events
 from nef_gateway.auth.directory import Directory
 from nef_gateway.net.capacity import Capacity
@@ -33,10 +35,13 @@ class Callbacks:
     links: Links
 
     def router(self) -> Router:
+        prefix = URL(self.links.callback_root).path.rstrip("/")
         return Router(
             {
-                f"POST {OUTCOME_CALLBACK}": partial(self._admit, self._outcomes),
-                f"POST {AUTHORIZATION_CALLBACK}": partial(self._admit, self._authorization_update),
+                f"POST {prefix}{OUTCOME_CALLBACK}": partial(self._admit, self._outcomes),
+                f"POST {prefix}{AUTHORIZATION_CALLBACK}": partial(
+                    self._admit, self._authorization_update
+                ),
             }
         )
 

@@ -44,14 +44,18 @@ for command in (serve, init, check_config, reconcile, backup, restore, *operate.
     default=SUBSCRIBERS,
     help="A YAML file of GPSIs and groups.  [default: the demo's]",
 )
-def sandbox(listen: Address, subscribers: Path) -> None:
-    """Run a simulated UDM, UDR and PCF."""
+@click.option("--require-tokens", is_flag=True, help="The UDM and UDR ask for the NRF's tokens.")
+def sandbox(listen: Address, subscribers: Path, require_tokens: bool) -> None:
+    """Run a simulated UDM, UDR, PCF and NRF."""
 
     async def serving() -> None:
         known = Subscribers.load(subscribers)
         sock = sockets.listen(listen, "--listen")
         url = sockets.url_of(sock)
-        async with aclosing(Sandbox(known)) as core, http2.serve(core.handle, sock):
+        async with (
+            aclosing(Sandbox(known, require_tokens=require_tokens)) as core,
+            http2.serve(core.handle, sock),
+        ):
             log.info("listening", sandbox=url, gpsis=len(known.gpsis), groups=len(known.groups))
             await forever()
 

@@ -3,10 +3,14 @@
 import os
 import re
 import secrets
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import click
 
+from nef_gateway.auth.issuers import Issuer
+from nef_gateway.auth.signatures import read_key
 from nef_gateway.cli import options
 from nef_gateway.errors import StartupError
 from nef_gateway.geo import geojson
@@ -33,13 +37,25 @@ def init(file: Path) -> None:
 @click.option("--subscribers", type=options.FILE, help="A sandbox's file to check as well.")
 def check_config(settings: Settings, subscribers: Path | None) -> None:
     """List every fault in a configuration, then in the files that it names."""
+    listeners, required = (
+        (settings.northbound, settings.callbacks, settings.admin),
+        settings.callbacks.require_tokens,
+    )
+    clients = {
+        "notifications": settings.notifications.tls,
+        "core": settings.core.tls,
+        "store": settings.store.tls,
+    }
+    checks: list[Callable[[], object]] = [
+        partial(geojson.load, settings.tracking_areas),
+        *(partial(tls.context, f"{name}.tls") for name, tls in clients.items() if tls),
+        *(each.server_tls.context for each in listeners if each.server_tls),
+        *(partial(Issuer, *each) for each in settings.tokens.issuers.items()),
+        *([partial(read_key, required.certificate)] if required else ()),
+        *([partial(Subscribers.load, subscribers)] if subscribers else ()),
+    ]
     faults = []
-    for check in (
-        lambda: geojson.load(settings.tracking_areas),
-        lambda: settings.notifications.tls.context("notifications.tls"),
-        lambda: settings.store.tls and settings.store.tls.context("store.tls"),
-        lambda: subscribers and Subscribers.load(subscribers),
-    ):
+    for check in checks:
         try:
             check()
         except StartupError as error:

@@ -35,18 +35,19 @@ def serve(config: Path, workers: int) -> None:
 async def _serve(config: Path, settings: Settings, workers: int) -> None:
     hung_up = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
-    async with gateway.prepare(settings) as site:
-        listeners = site.sockets.urls()
-        async with gateway.serve(site) if workers == 1 else run_workers(site, workers) as running:
-            log.info("listening", **listeners._asdict())
-            afs = settings.afs
-            while await wait_for(hung_up):
-                hung_up.clear()
-                if reloaded := await _read_again(config, settings):
-                    running.configure(reloaded.afs)
-                    await _audit(site, afs, reloaded.afs)
-                    afs = reloaded.afs
-                    log.info("reloaded", afs=len(afs))
+    async with (
+        gateway.prepare(settings) as site,
+        gateway.serve(site) if workers == 1 else run_workers(site, workers) as running,
+    ):
+        log.info("listening", **site.listeners._asdict())
+        afs = settings.afs
+        while await wait_for(hung_up):
+            hung_up.clear()
+            if reloaded := await _read_again(config, settings):
+                running.configure(reloaded.afs)
+                await _audit(site, afs, reloaded.afs)
+                afs = reloaded.afs
+                log.info("reloaded", afs=len(afs))
 
 
 async def _read_again(config: Path, started_with: Settings) -> Settings | None:

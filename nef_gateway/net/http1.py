@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import socket
+import ssl
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from typing import Any
 
 import orjson
@@ -14,7 +15,9 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler, Middleware
 
 from nef_gateway.net import visits
+from nef_gateway.net.renewal import renewing
 from nef_gateway.net.sockets import BACKLOG
+from nef_gateway.net.tls import ServerTls
 from nef_gateway.spec import problem
 from nef_gateway.spec.problem import Problem
 
@@ -36,7 +39,9 @@ _server_log.addFilter(_is_our_fault)
 
 
 @asynccontextmanager
-async def serve(app: web.Application, sock: socket.socket) -> AsyncIterator[None]:
+async def serve(
+    app: web.Application, sock: socket.socket, tls: ServerTls | None = None
+) -> AsyncIterator[None]:
     runner = web.AppRunner(
         app,
         access_log=None,
@@ -47,10 +52,25 @@ async def serve(app: web.Application, sock: socket.socket) -> AsyncIterator[None
     )
     await runner.setup()
     try:
-        await web.SockSite(runner, sock, backlog=BACKLOG).start()
-        yield
+        async with _renewed(tls) if tls else nullcontext() as context:
+            await web.SockSite(runner, sock, ssl_context=context, backlog=BACKLOG).start()
+            yield
     finally:
         await runner.cleanup()
+
+
+@asynccontextmanager
+async def _renewed(tls: ServerTls) -> AsyncIterator[ssl.SSLContext]:
+    """A context that hands each new connection over to the latest one."""
+    first = latest = tls.context()
+
+    async def renew() -> None:
+        nonlocal latest
+        latest = tls.context()
+
+    first.sni_callback = lambda connection, *_: setattr(connection, "context", latest)
+    async with renewing(tls.files, renew):
+        yield first
 
 
 def application(*observers: Middleware) -> web.Application:

@@ -13,11 +13,13 @@ from urllib.parse import parse_qsl, unquote
 import orjson
 import structlog
 from granian._granian import SocketHolder
-from granian.constants import Interfaces
+from granian.constants import Interfaces, SSLProtocols
 from granian.server.embed import Server
 
 from nef_gateway import tasks
+from nef_gateway.net.renewal import renewing
 from nef_gateway.net.sockets import BACKLOG
+from nef_gateway.net.tls import ServerTls
 from nef_gateway.spec import Json, jsontext, problem
 from nef_gateway.spec.problem import Problem
 
@@ -36,6 +38,7 @@ class Request:
     headers: Mapping[str, str]
     body: bytes
     http_version: str
+    scheme: str = "http"
 
     def json(self, media_type: str = "application/json") -> Json:
         if self.headers.get("content-type", "").split(";")[0].strip().lower() != media_type:
@@ -87,29 +90,43 @@ class Router:
 
 @asynccontextmanager
 async def serve(
-    handler: Handler, sock: socket.socket, max_body: int = MAX_BODY
+    handler: Handler, sock: socket.socket, max_body: int = MAX_BODY, tls: ServerTls | None = None
 ) -> AsyncIterator[None]:
-    """Serve HTTP/2 with prior knowledge and HTTP/1.1, on the running loop."""
-    app = _Asgi(handler, max_body)
-    server = _Granian(app, sock)
-    serving = asyncio.create_task(server.serve())
-    try:
-        yield
-    finally:
-        # Granian waits for every peer to hang up, which a silent one never does.
-        server.stop()  # type: ignore[no-untyped-call]
-        await asyncio.wait([serving], timeout=_STOP_TIMEOUT)
-        await tasks.cancel(serving)
+    """Serve HTTP/2, with prior knowledge unless under TLS, and HTTP/1.1, on the running loop."""
+    app, servers, serving = _Asgi(handler, max_body), list[Any](), set[asyncio.Task[None]]()
+
+    async def start() -> None:
+        """Granian cannot change its certificate, so a new server takes over new connections."""
+        servers.append(_Granian(app, sock, tls))
+        tasks.spawn(servers[-1].serve(), serving)
+        if len(servers) > 1:
+            servers.pop(0).stop()
+
+    with sock:
+        await start()
+        try:
+            async with renewing(tls.files if tls else (), start):
+                yield
+        finally:
+            # Granian waits for every peer to hang up, which a silent one never does.
+            sock.close()
+            servers[-1].stop()
+            await asyncio.wait(serving, timeout=_STOP_TIMEOUT)
+            await tasks.cancel(*serving)
 
 
 class _Granian(Server):
     """Serves a socket of ours: granian's own would share a busy port without a word."""
 
-    def __init__(self, app: "_Asgi", sock: socket.socket) -> None:
-        super().__init__(
-            app, interface=Interfaces.ASGINL, websockets=False, backlog=BACKLOG, log_enabled=False
-        )
-        self._socket = sock
+    def __init__(self, app: "_Asgi", sock: socket.socket, tls: ServerTls | None) -> None:
+        options: Json = {"websockets": False, "backlog": BACKLOG, "log_enabled": False}
+        if tls:
+            tls.context()  # for its clear messages
+            options |= {"ssl_cert": tls.certificate, "ssl_key": tls.private_key}
+            options |= {"ssl_ca": tls.client_ca, "ssl_client_verify": bool(tls.client_ca)}
+            options["ssl_protocol_min"] = SSLProtocols.tls12
+        super().__init__(app, interface=Interfaces.ASGINL, **options)
+        self._socket = sock.dup()
 
     def _init_shared_socket(self) -> None:
         holder: Any = SocketHolder
@@ -136,6 +153,7 @@ class _Asgi:
                 headers={k.decode("latin-1"): v.decode("latin-1") for k, v in scope["headers"]},
                 body=await self._read(receive),
                 http_version=scope["http_version"],
+                scheme=scope["scheme"],
             )
             response = await self._handler(request)
         except Problem as raised:

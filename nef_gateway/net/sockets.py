@@ -2,6 +2,7 @@
 
 import os
 import socket
+from ipaddress import ip_address
 from typing import NamedTuple, Self
 
 from nef_gateway.errors import StartupError
@@ -41,5 +42,12 @@ def listen(address: Address, setting: str) -> socket.socket:
     return sock
 
 
-def url_of(sock: socket.socket) -> str:
-    return f"http://{Address(*sock.getsockname()[:2])}"
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def url_of(sock: socket.socket, scheme: str = "http") -> str:
+    return f"{scheme}://{Address(*sock.getsockname()[:2])}"

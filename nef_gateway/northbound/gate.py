@@ -8,10 +8,10 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from nef_gateway.auth import grants
-from nef_gateway.auth.directory import Directory
-from nef_gateway.auth.tokens import Bearer, Tokens, invalid_token
+from nef_gateway.auth.tokens import Bearer, Tokens, require_binding
 from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http1 import bearer_token
+from nef_gateway.net.origins import Origins
 from nef_gateway.net.visits import VISIT
 from nef_gateway.settings.afs import Af
 from nef_gateway.spec.problem import Problem
@@ -29,10 +29,8 @@ _REFUSED = re.compile(r"(?:^|;)\s*q=0(?:\.0*)?\s*(?:;|$)")
 
 
 class Gate:
-    def __init__(
-        self, directory: Directory, tokens: Tokens, rates: Rates, capacity: Capacity
-    ) -> None:
-        self._directory = directory
+    def __init__(self, tokens: Tokens, origins: Origins, rates: Rates, capacity: Capacity) -> None:
+        self._origins = origins
         self._tokens = tokens
         self._rates = rates
         self._capacity = capacity
@@ -42,9 +40,10 @@ class Gate:
 
         async def admit(request: web.Request) -> web.StreamResponse:
             request[VISIT].api = api
-            bearer = self._tokens.verify(bearer_token(request))
+            bearer = await self._tokens.verify(bearer_token(request))
             af = request[VISIT].caller = bearer.af
             check: Callable[[], None] = partial(self._check, request, bearer, api)
+            require_binding(bearer, self._tokens.holder(bearer), self._origins.certificate(request))
             check()
             with self._capacity.slot(af):
                 await self._rates.admit(af, request[GRANTS].limits.requests_per_second)
@@ -58,16 +57,12 @@ class Gate:
         return admit
 
     def _check(self, request: web.Request, bearer: Bearer, api: str) -> None:
-        entry = self._directory.current.get(bearer.af)
-        if entry is None:
-            raise invalid_token("The access token's AF no longer exists")
-        if not entry.accepts(bearer.credential):
-            raise invalid_token("The access token was given for a secret that has been replaced")
+        entry = self._tokens.holder(bearer)
         request[GRANTS] = entry.grants
         if request.match_info.get("afId", bearer.af) != bearer.af:
             raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
         grants.require_api(entry, api)
-        if api not in bearer.scope:
+        if bearer.scope is not None and api not in bearer.scope:
             challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
             detail = f"This needs a token with the scope {api}."
             raise Problem(403, grants.CAUSE, detail, headers={hdrs.WWW_AUTHENTICATE: challenge})

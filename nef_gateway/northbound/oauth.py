@@ -1,47 +1,59 @@
-"""The token endpoint, its keys and its metadata (RFC 8414)."""
+"""The OAuth2 endpoints, their keys and their metadata (RFC 8414)."""
 
 from collections.abc import Sequence
+from functools import partial
 from urllib.parse import parse_qsl
 
 from aiohttp import hdrs, web
 
-from nef_gateway.auth.server import AUTH_METHODS, Answer, TokenServer
+from nef_gateway.auth.clients import AUTH_METHODS
+from nef_gateway.auth.server import PATHS, Answer, TokenServer
 from nef_gateway.auth.throttle import Throttle
 from nef_gateway.auth.tokens import Tokens
 from nef_gateway.net.http1 import json_response, read_body
+from nef_gateway.net.origins import Origins
 from nef_gateway.net.visits import VISIT
+from nef_gateway.settings.values import ALGORITHMS
+from nef_gateway.spec import Json
 from nef_gateway.spec.problem import Problem
 
-TOKEN_PATH = "/oauth2/token"
+METADATA_PATH = "/.well-known/oauth-authorization-server"
 _KEYS_PATH = "/oauth2/jwks"
-_METADATA_PATH = "/.well-known/oauth-authorization-server"
 _MAX_FORM = 16 * 1024
 
 
 class OAuth:
     def __init__(
-        self, server: TokenServer, throttle: Throttle, tokens: Tokens, scopes: Sequence[str]
+        self,
+        server: TokenServer,
+        throttle: Throttle,
+        tokens: Tokens,
+        origins: Origins,
+        scopes: Sequence[str],
     ) -> None:
         self._server = server
         self._throttle = throttle
         self._tokens = tokens
+        self._origins = origins
         self._scopes = scopes
 
     def routes(self) -> list[web.RouteDef]:
         return [
-            web.post(TOKEN_PATH, self._token),
+            *(web.post(path, partial(self._endpoint, name)) for name, path in PATHS.items()),
             web.get(_KEYS_PATH, self._keys),
-            web.get(_METADATA_PATH, self._metadata),
+            web.get(METADATA_PATH, self.metadata),
         ]
 
-    async def _token(self, request: web.Request) -> web.Response:
-        answer = await self._answer(request)
-        status, body, headers = await self._throttle.pace(request.remote or "", answer)
+    async def _endpoint(self, name: str, request: web.Request) -> web.Response:
+        answer = await self._answer(name, request)
+        status, body, headers, request[VISIT].caller = await self._throttle.pace(
+            self._origins.address(request), answer
+        )
         if "error" in body:
             request[VISIT].note = f"{body['error']}: {body.get('error_description', '')}"
         return json_response(body, status, headers)
 
-    async def _answer(self, request: web.Request) -> Answer:
+    async def _answer(self, name: str, request: web.Request) -> Answer:
         try:
             sent = await read_body(request, "application/x-www-form-urlencoded", _MAX_FORM)
         except Problem as refusal:
@@ -49,21 +61,26 @@ class OAuth:
         pairs = parse_qsl(sent.decode(errors="replace"))
         if len(form := dict(pairs)) < len(pairs):
             return self._server.refuse("A parameter appears more than once.")
-        return self._server.answer(form, request.headers.get(hdrs.AUTHORIZATION, ""))
+        authorization = request.headers.get(hdrs.AUTHORIZATION, "")
+        return await self._server.answer(
+            name, form, authorization, self._origins.certificate(request)
+        )
 
     async def _keys(self, _request: web.Request) -> web.Response:
         return json_response(self._tokens.public_keys())
 
-    async def _metadata(self, _request: web.Request) -> web.Response:
+    async def metadata(self, _request: web.Request) -> web.Response:
         issuer = self._tokens.issuer
-        return json_response(
-            {
-                "issuer": issuer,
-                "token_endpoint": issuer + TOKEN_PATH,
-                "jwks_uri": issuer + _KEYS_PATH,
-                "grant_types_supported": ["client_credentials"],
-                "token_endpoint_auth_methods_supported": AUTH_METHODS,
-                "response_types_supported": [],
-                "scopes_supported": self._scopes,
-            }
-        )
+        described: Json = {
+            "issuer": issuer,
+            "jwks_uri": issuer + _KEYS_PATH,
+            "grant_types_supported": ["client_credentials"],
+            "response_types_supported": [],
+            "scopes_supported": self._scopes,
+            "tls_client_certificate_bound_access_tokens": True,
+        }
+        for name, path in PATHS.items():
+            described[f"{name}_endpoint"] = issuer + path
+            described[f"{name}_endpoint_auth_methods_supported"] = AUTH_METHODS
+            described[f"{name}_endpoint_auth_signing_alg_values_supported"] = ALGORITHMS
+        return json_response(described)

@@ -6,11 +6,12 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler, Middleware
 
 from nef_gateway import metrics, tracing
+from nef_gateway.net.origins import Origins
 from nef_gateway.net.visits import VISIT
 from nef_gateway.store.audit import REFUSAL, WRITE, Audit
 
 
-def observer(audit: Audit) -> Middleware:
+def observer(audit: Audit, origins: Origins) -> Middleware:
     @web.middleware
     async def observe(request: web.Request, handler: Handler) -> web.StreamResponse:
         visit, began, route = request[VISIT], time.monotonic(), request.match_info.route.resource
@@ -28,7 +29,7 @@ def observer(audit: Audit) -> Middleware:
             created = response.headers.get(hdrs.LOCATION, "").rpartition("/")[2]
             audit.record(
                 WRITE if status < 400 else REFUSAL,
-                who=f"{visit.caller or 'unknown'} at {request.remote}",
+                who=f"{visit.caller or 'unknown'} at {origins.address(request)}",
                 af=visit.caller,
                 what=f"{request.method} {request.path}",
                 outcome=f"{visit.outcome(response)} {created}".strip(),

@@ -14,7 +14,7 @@ from marshmallow import fields
 
 from nef_gateway import __version__
 from nef_gateway.apis.base import Api
-from nef_gateway.northbound.oauth import TOKEN_PATH
+from nef_gateway.auth.server import PATHS
 from nef_gateway.spec import Json
 from nef_gateway.spec.location import SHAPES, GeographicArea
 
@@ -28,7 +28,8 @@ _INTRODUCTION = (
 class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
     """aiohttp-apispec collects the operations and bundles the UI, but writes only Swagger 2.0."""
 
-    def __init__(self, apis: Sequence[Api]) -> None:
+    def __init__(self, apis: Sequence[Api], prefix: str) -> None:
+        self._prefix = prefix
         about = {"title": "nef-gateway", "version": __version__}
         super().__init__(url="/openapi.json", swagger_path="/docs", static_path="/docs/ui", **about)
         self.plugin = MarshmallowPlugin()
@@ -38,11 +39,14 @@ class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
             "3.0.3",
             plugins=[self.plugin],
             info={"description": _INTRODUCTION},
-            servers=[{"url": "/"}],  # whichever name the browser reached us by
+            servers=[{"url": prefix or "/"}],  # whichever name the browser reached us by
         )
         converter: Any = self.plugin.converter
         converter.add_attribute_function(_shapes)
-        flow = {"tokenUrl": TOKEN_PATH, "scopes": {api.name: api.title for api in apis}}
+        flow = {
+            "tokenUrl": prefix + PATHS["token"],
+            "scopes": {api.name: api.title for api in apis},
+        }
         self.spec.components.security_scheme(
             "oauth2", {"type": "oauth2", "flows": {"clientCredentials": flow}}
         )
@@ -58,7 +62,7 @@ class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
         pages |= {f"{static_path}/{name}": bundle / name for name in _UI_FILES}
 
         async def serve(request: web.Request) -> web.FileResponse:
-            return web.FileResponse(pages[request.path])
+            return web.FileResponse(pages[request.path.removeprefix(self._prefix)])
 
         app.add_routes(web.get(path, serve) for path in pages)
 
@@ -72,8 +76,8 @@ def _shapes(converter: Any, field: fields.Field[Any], **_: Any) -> Json:
     return {"anyOf": list(refs.values()), "discriminator": discriminator}
 
 
-def publish(app: web.Application, apis: Sequence[Api]) -> None:
+def publish(app: web.Application, apis: Sequence[Api], prefix: str) -> None:
     """Call this once every route has been added."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", web.NotAppKeyWarning)
-        _OpenApi3(apis).register(app, in_place=True)
+        _OpenApi3(apis, prefix).register(app, in_place=True)

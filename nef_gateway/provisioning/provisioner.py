@@ -119,8 +119,7 @@ class Provisioner:
             await side.erase(lease)
         except Problem:
             async with self._undoing_failure(lease):
-                if side is self.udm:
-                    await self.udm.note_own_places(lease)
+                await side.note_own_places(lease)
             lease.core = CoreState.UNKNOWN
             await self._commit(lease, None, messages, keep=True)
             await self._release(lease, failed=True)
@@ -161,8 +160,7 @@ class Provisioner:
         lease = await self.writes.begin(ref, repair=True)
         if distrust:
             lease.chores.update(revocations(lease.resource))
-        if self._side(lease) is self.udm:
-            await self.udm.note_own_places(lease)
+        await self._side(lease).note_own_places(lease)
         await self._settle(lease)
 
     async def recover(self, lease: Lease) -> None:

@@ -48,6 +48,9 @@ class Side(Protocol):
     async def restore(self, lease: Lease) -> None:
         """Make the core match what is committed."""
 
+    async def note_own_places(self, lease: Lease) -> None:
+        """Put in the intent where the resource is, so that a restore can do without it."""
+
     def aftermath(self, lease: Lease, committed: Resource | None) -> Aftermath: ...
 
     async def tidy(self, lease: Lease) -> list[str]:

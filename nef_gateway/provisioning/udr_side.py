@@ -10,10 +10,16 @@ from nef_gateway.spec import Json
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.leases import Lease
 from nef_gateway.store.resources import Resource
+from nef_gateway.store.writes import Writes
+
+_HOME, _SUPI = "udr", "supi"
 
 
 class UdrSide:
-    def __init__(self, udm: Udm, udr: Udr, authorizations: Authorizations, links: Links) -> None:
+    def __init__(
+        self, udm: Udm, udr: Udr, authorizations: Authorizations, links: Links, writes: Writes
+    ) -> None:
+        self._writes = writes
         self._udm = udm
         self._udr = udr
         self._authorizations = authorizations
@@ -34,19 +40,36 @@ class UdrSide:
         if "deliveryEvents" in record:
             record["policDelivNotifUri"] = self._links.outcome_callback(ref, secret)
             record["policDelivNotifCorreId"] = ref.id
-        with touching(lease):
-            await self._udr.put(ref.id, record)
-        return Written(body, {"record": record} | ({"authorizations": held} if held else {}))
+        home = _home(lease) or await self._udr.home_for(record, effect.subscriber)
+        await self._put(lease, record, home)
+        core = {"record": record, "authorizations": held, _HOME: home}
+        return Written(body, {name: value for name, value in core.items() if value})
 
     async def erase(self, lease: Lease) -> None:
+        await self.note_own_places(lease)
+        supi = lease.resource.core["record"].get("supi") if lease.resource else None
         with touching(lease):
-            await self._udr.delete(lease.ref.id)
+            await self._udr.delete(lease.ref.id, _home(lease), supi or lease.places.get(_SUPI))
 
     async def restore(self, lease: Lease) -> None:
         if lease.resource is None:
             return await self.erase(lease)
+        return await self._put(lease, lease.resource.core["record"], _home(lease))
+
+    async def note_own_places(self, lease: Lease) -> None:
+        if lease.resource:
+            await self._note(lease, lease.resource.core["record"], _home(lease))
+
+    async def _put(self, lease: Lease, record: Json, home: str) -> None:
+        await self._note(lease, record, home)
         with touching(lease):
-            return await self._udr.put(lease.ref.id, lease.resource.core["record"])
+            await self._udr.put(lease.ref.id, record, home)
+
+    async def _note(self, lease: Lease, record: Json, home: str) -> None:
+        """Where there are several UDRs, recovery must find the one even without the resource."""
+        places = {_HOME: home, _SUPI: record.get("supi", "")}
+        if not self._udr.fixed and lease.places != places:
+            await self._writes.note_places(lease, places)
 
     def aftermath(self, lease: Lease, committed: Resource | None) -> Aftermath:
         held = held_by(committed)
@@ -63,3 +86,7 @@ class UdrSide:
         if effect.subscriber is None:
             return {}
         return await self._udm.translate(effect.subscriber, ref.af, effect.mtc_provider)
+
+
+def _home(lease: Lease) -> str:
+    return str((lease.resource.core if lease.resource else lease.places).get(_HOME, ""))

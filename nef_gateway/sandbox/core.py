@@ -3,6 +3,7 @@
 from nef_gateway.net.http2 import Request, Response, Router
 from nef_gateway.sandbox.caller import Caller
 from nef_gateway.sandbox.faults import FaultRule, Faults
+from nef_gateway.sandbox.nrf import Nrf
 from nef_gateway.sandbox.pcf import Pcf
 from nef_gateway.sandbox.provisioned import Provisioned
 from nef_gateway.sandbox.subscribers import Subscribers
@@ -10,6 +11,7 @@ from nef_gateway.sandbox.udm import Udm
 from nef_gateway.sandbox.udr import Udr
 from nef_gateway.spec import validation
 from nef_gateway.spec.fields import Object, Text
+from nef_gateway.spec.problem import Problem
 
 
 class _Outcome(Object):
@@ -21,7 +23,8 @@ class _Revocation(Object):
 
 
 class Sandbox:
-    def __init__(self, subscribers: Subscribers) -> None:
+    def __init__(self, subscribers: Subscribers, *, require_tokens: bool = False) -> None:
+        self.nrf = Nrf(require_tokens=require_tokens)
         self.caller = Caller()
         self.udm = Udm(subscribers, self.caller)
         self.provisioned = Provisioned(self.udm)
@@ -30,6 +33,7 @@ class Sandbox:
         self._faults = Faults(
             Router(
                 {
+                    **self.nrf.routes(),
                     **self.udm.routes(),
                     **self.provisioned.routes(),
                     **self.udr.routes(),
@@ -44,6 +48,10 @@ class Sandbox:
         )
 
     async def handle(self, request: Request) -> Response:
+        try:
+            self.nrf.check_token(request)
+        except Problem as refusal:
+            return Response.refusal(refusal)
         return await self._faults(request)
 
     async def aclose(self) -> None:
@@ -58,6 +66,7 @@ class Sandbox:
                 "ppData": self.provisioned.data,
                 "ppDataStore": self.provisioned.entries,
                 "vnGroups": self.provisioned.groups,
+                "nfInstances": self.nrf.profiles,
                 "faults": self._faults.rules,
                 "outcomes": self.pcf.failures,
             }

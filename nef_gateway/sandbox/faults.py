@@ -1,4 +1,4 @@
-"""Failures on request, in front of the simulated UDM and UDR."""
+"""Failures on request, in front of the simulated functions."""
 
 import asyncio
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ class FaultRule(Constrained):
     class Meta:
         unknown = RAISE
 
-    function = Text("udm|udr", "udm or udr", required=True)
+    function = Text("udm|udr|nrf", "udm, udr or nrf", required=True)
     method = Text("GET|PUT|POST|PATCH|DELETE", "GET, PUT, POST, PATCH or DELETE")
     path = Text()  # a part of it
     delay = Number(0, 600)
@@ -53,7 +53,7 @@ class Faults:
     def _take(self, request: Request) -> Json:
         for index, rule in enumerate(self.rules):
             if (
-                request.path.startswith(f"/n{rule['function']}-")
+                request.path.replace("/oauth2/", "/nnrf-").startswith(f"/n{rule['function']}-")
                 and rule.get("method", request.method) == request.method
                 and rule.get("path", "") in request.path
             ):

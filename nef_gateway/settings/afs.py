@@ -13,6 +13,7 @@ from nef_gateway.settings import values
 from nef_gateway.settings.sections import Section, key, list_of, map_of, schema_of, section
 from nef_gateway.settings.values import Digest, Network, Patterns, Secret
 from nef_gateway.spec import Json, common, validation
+from nef_gateway.spec.fields import Parsed, Text
 from nef_gateway.spec.slices import Slice
 
 # An id is one URL segment and one Redis hash tag, so it has no slash, brace, colon or space.
@@ -79,6 +80,10 @@ class Webhooks(Section):
     )
 
 
+def _pem(text: str) -> str:
+    return values.public_key(text).as_pem().decode()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Af(Section):
     apis: Sequence[str] = key(values.chosen("apis"), ())
@@ -91,6 +96,14 @@ class Af(Section):
     services: Mapping[str, Service] = key(map_of(section(Service)), {})
     limits: Limits = key(section(Limits), Limits())
     notifications: Webhooks = key(section(Webhooks), Webhooks())
+    public_keys: Sequence[str] = key(list_of(Parsed(_pem, values.PUBLIC_KEY)), ())
+    bind_tokens: bool = key(values.flag(), False)
+    issuer: str | None = key(Text(), None)
+    subject: str | None = key(Text(), None)
+
+    @property
+    def needs_secret(self) -> bool:
+        return not (self.public_keys or self.issuer)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,14 +112,14 @@ class ConfiguredAf(Af):
     client_secret_hash: Digest | None = key(values.digest(), None)
 
     def conflicts(self) -> Iterator[tuple[str, str]]:
-        if (self.client_secret is None) == (self.client_secret_hash is None):
+        if (self.client_secret and self.client_secret_hash) or (
+            self.needs_secret and not self.digest
+        ):
             yield "", "needs exactly one of client_secret and client_secret_hash"
 
     @property
-    def digest(self) -> Digest:
-        digest = self.client_secret or self.client_secret_hash
-        assert digest
-        return digest
+    def digest(self) -> Digest | None:
+        return self.client_secret or self.client_secret_hash
 
 
 _SCHEMA = schema_of(Af)

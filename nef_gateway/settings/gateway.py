@@ -5,70 +5,23 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from nef_gateway.net.sockets import Address
 from nef_gateway.settings import values
 from nef_gateway.settings.afs import AF_ID, AF_ID_FORM, ConfiguredAf
+from nef_gateway.settings.core import Core
 from nef_gateway.settings.document import Document
+from nef_gateway.settings.listeners import Admin, Callbacks, Northbound
 from nef_gateway.settings.sections import Section, key, list_of, map_of, schema_of, section
 from nef_gateway.settings.store import StoreSettings
 from nef_gateway.settings.tls import ClientTls
-from nef_gateway.settings.values import Digest, Network, Secret
+from nef_gateway.settings.tokens import Tokens
+from nef_gateway.settings.values import Network
 from nef_gateway.spec.fields import Parsed
-
-
-@dataclass(frozen=True, kw_only=True)
-class Listener(Section):
-    listen: Address = key(values.address())
-    api_root: str | None = key(values.origin(), None)
-    max_in_flight: int = key(values.integer(1), 512)
-
-    def conflicts(self) -> Iterator[tuple[str, str]]:
-        if self.api_root is None and self.listen.host in ("0.0.0.0", "::"):
-            yield "api_root", f"is required, since no link can point at {self.listen.host}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Northbound(Listener):
-    listen: Address = key(values.address(), Address("127.0.0.1", 8080))
-    max_body_bytes: int = key(values.integer(1024), 1024 * 1024)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Callbacks(Listener):
-    listen: Address = key(values.address(), Address("127.0.0.1", 8081))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Admin(Section):
-    listen: Address = key(values.address(), Address("127.0.0.1", 8082))
-    token: Digest | None = key(values.hashed_secret(), None)
-    metrics_token: Digest | None = key(values.hashed_secret(), None)
-    audit_entries: int = key(values.integer(1), 100_000)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tracing(Section):
     endpoint: str | None = key(values.base_url(), None)
     ratio: float = key(values.ratio(), 1.0)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tokens(Section):
-    lifetime: int = key(values.integer(1, 86400), 600)
-    key_passphrase: Secret | None = key(values.secret(), None)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Peer(Section):
-    url: str = key(values.base_url())
-
-
-@dataclass(frozen=True, kw_only=True)
-class Core(Section):
-    udm: Peer = key(section(Peer))
-    udr: Peer = key(section(Peer))
-    timeout: float = key(values.seconds(0.01, 60), 3.0)
-    late_write_grace: float = key(values.seconds(), 15.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +76,13 @@ class Settings(Section):
         map_of(section(ConfiguredAf), Parsed(_af_id, f"named with {AF_ID_FORM}")),
         {},
     )
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if unknown := {af.issuer for af in self.afs.values()} - {None, *self.tokens.issuers}:
+            yield "afs", f"names {unknown.pop()}, which is not among tokens.issuers"
+        named = [(af.issuer, af.subject or name) for name, af in self.afs.items() if af.issuer]
+        if len(set(named)) < len(named):
+            yield "afs", "has two with the same issuer and subject"
 
 
 def load(

@@ -13,6 +13,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.asymmetric.types import PublicKeyTypes
+from joserfc.errors import JoseError
+from joserfc.jwk import ECKey, RSAKey
 from marshmallow import ValidationError, fields
 
 from nef_gateway.net.sockets import Address
@@ -21,6 +28,10 @@ from nef_gateway.spec.fields import Parsed, Text
 from nef_gateway.spec.urls import http_url
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+PublicKey = RSAKey | ECKey
+
+ALGORITHMS = [f"{kind}{bits}" for kind in ("RS", "PS", "ES") for bits in (256, 384, 512)]
+PUBLIC_KEY = "a public key or certificate in PEM: EC, or RSA of 2048 bits or more"
 
 # The folder of the file being read, where its relative paths start.
 folder: ContextVar[Path] = ContextVar("folder")
@@ -84,11 +95,38 @@ def _flag(text: str) -> bool:
     return bool(("false", "true").index(text.lower()))
 
 
-def _http_url(text: str, *, path: bool) -> str:
+def _base_url(text: str) -> str:
     url = http_url(text)
-    if url.query_string or url.fragment or (url.path != "/" and not path):
+    if url.query_string or url.fragment:
         raise ValueError
     return str(url).rstrip("/")
+
+
+def _api_root(text: str) -> str:
+    if not re.fullmatch(r"(?:/[\w~-][\w.~-]*)*/?", http_url(text).raw_path, re.ASCII):
+        raise ValueError
+    return _base_url(text)
+
+
+def public_key(pem: str | bytes) -> PublicKey:
+    """From a PEM public key or certificate. Raises ValueError for all else."""
+    data = pem.encode() if isinstance(pem, str) else pem
+    found: PublicKeyTypes
+    try:
+        if b"BEGIN CERTIFICATE" in data:
+            found = x509.load_pem_x509_certificate(data).public_key()
+        else:
+            found = serialization.load_pem_public_key(data)
+        data = found.public_bytes(
+            serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
+        )
+        if isinstance(found, rsa.RSAPublicKey) and found.key_size >= 2048:
+            return RSAKey.import_key(data)
+        if isinstance(found, ec.EllipticCurvePublicKey):
+            return ECKey.import_key(data)
+    except (UnsupportedAlgorithm, JoseError, KeyError):
+        pass
+    raise ValueError
 
 
 def _path(text: str) -> Path:
@@ -132,10 +170,11 @@ ratio = partial(Parsed, partial(_within, float, 0, 1), "a number from 0 to 1")
 _NOT_EMPTY = "text that is not empty"
 flag = partial(Parsed, _flag, "true or false")
 address = partial(Parsed, Address.parse, "HOST:PORT, such as 127.0.0.1:8080")
-origin = partial(
-    Parsed, partial(_http_url, path=False), "a URL with no path, such as https://nef.example"
+api_root = partial(
+    Parsed, _api_root, "a URL such as https://nef.example or https://example.com/nef"
 )
-base_url = partial(Parsed, partial(_http_url, path=True), "a URL such as http://udm.example:7777")
+base_url = partial(Parsed, _base_url, "a URL such as http://udm.example:7777")
+url = partial(Parsed, lambda text: str(http_url(text)), "an http or https URL")
 path = partial(Parsed, _path, "a path")
 secret = partial(Parsed, lambda text: Secret(_filled(text).encode()), _NOT_EMPTY)
 hashed_secret = partial(Parsed, lambda text: Digest.of(_filled(text)), _NOT_EMPTY)

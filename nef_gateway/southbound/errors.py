@@ -24,6 +24,7 @@ class CoreError(Problem):
     def __init__(self, answer: Problem, *, definite: bool) -> None:
         super().__init__(answer.status, answer.cause, answer.detail, headers=answer.headers)
         self.definite = definite
+        self.wants_token = False
 
 
 class PartlyRefused(CoreError):
@@ -52,6 +53,11 @@ def not_asked(peer: str) -> CoreError:
     return CoreError(Problem(503, "TARGET_NF_NOT_REACHABLE", detail), definite=True)
 
 
+def before_asking(error: CoreError) -> CoreError:
+    """The NRF failed us. That is none of the AF's doing, and nothing was sent on its behalf."""
+    return CoreError(error if error.status >= 500 else problem.system_failure(), definite=True)
+
+
 def nonsense(peer: str, reason: str) -> CoreError:
     log.error("the core's answer makes no sense", peer=peer, reason=reason)
     return CoreError(problem.system_failure(), definite=False)
@@ -61,7 +67,9 @@ def refused(peer: str, status: int, body: Json, retry_after: str, challenged: bo
     """The core's `detail` can hold a SUPI, so only its status and cause are ever relayed."""
     cause = body["cause"] if is_enumerated(body.get("cause")) else ""
     definite = status == 501 or (400 <= status < 500 and status != 408)
-    about_the_request = status in (403, 404, 409) or (status == 400 and "OUT_OF_RANGE" in cause)
+    about_the_request = peer != "NRF" and (
+        status in (403, 404, 409) or (status == 400 and "OUT_OF_RANGE" in cause)
+    )
     if about_the_request and cause and not challenged and not _OUR_TROUBLE.match(cause):
         detail = f"The {peer} refused the request: {cause}. Check its target and its service."
         return CoreError(Problem(status, cause, detail), definite=True)
@@ -83,4 +91,6 @@ def refused(peer: str, status: int, body: Json, retry_after: str, challenged: bo
             meaning = "failed"
     detail = str(body.get("detail", ""))[:500]
     log.error(f"the {peer} {meaning}", status=status, cause=cause, detail=detail)
-    return CoreError(answer, definite=definite)
+    error = CoreError(answer, definite=definite)
+    error.wants_token = status == 401 or (status == 403 and challenged)
+    return error

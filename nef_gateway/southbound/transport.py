@@ -3,14 +3,13 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import AsyncIterator, Collection, Iterable, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import Collection, Mapping
 from datetime import timedelta
-from typing import Any
-from urllib.parse import quote, urlencode, urljoin
+from typing import Any, NamedTuple
+from urllib.parse import urljoin
 
 import orjson
-from pyreqwest.client import Client, ClientBuilder
+from pyreqwest.client import Client
 from pyreqwest.exceptions import NetworkError, PyreqwestError
 from pyreqwest.response import Response
 
@@ -18,84 +17,85 @@ from nef_gateway import metrics, tracing
 from nef_gateway.breaker import Breaker
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.errors import CoreError
-from nef_gateway.spec import Json
 
 _MAX_REDIRECTS = 3
-_KEEP_ALIVE = timedelta(seconds=10)
+
+
+class Call(NamedTuple):
+    peer: str  # its type
+    method: str
+    root: str
+    path: str
+    body: Any = None  # an object, a JSON patch, or an encoded form
+    expect: Collection[int] = (200,)
+    seconds: float | None = None
+    headers: Mapping[str, str] = {}
+    instance: str = ""  # which one is meant, where the root is an SCP's
+
+    def bearing(self, token: str | None) -> "Call":
+        if token is None:
+            return self
+        return self._replace(headers={**self.headers, "authorization": f"Bearer {token}"})
+
+    def content(self) -> tuple[str, bytes]:
+        if isinstance(self.body, str):
+            return "application/x-www-form-urlencoded", self.body.encode()
+        patch = "json-patch+" if isinstance(self.body, list) else "merge-patch+"
+        return f"application/{patch * (self.method == 'PATCH')}json", orjson.dumps(self.body)
 
 
 class Transport:
     def __init__(self, clients: Mapping[str, Client], timeout: float) -> None:
         self._clients = clients
         self._timeout = timeout
-        self._breakers: defaultdict[str, Breaker] = defaultdict(lambda: Breaker(timeout))
+        self._breakers: defaultdict[object, Breaker] = defaultdict(lambda: Breaker(timeout))
 
-    async def call(
-        self,
-        peer: str,
-        method: str,
-        url: str,
-        body: Json | None,
-        expect: Collection[int],
-        seconds: float | None = None,
-    ) -> tuple[int, Any]:
+    async def send(self, call: Call) -> tuple[int, Any]:
         """The status, and the JSON if there is any. Anything unexpected is a CoreError."""
         began, outcome = time.monotonic(), "answered"
         # Not the URL, which names a subscriber.
-        with tracing.span(f"{method} {peer}") as span:
+        with tracing.span(f"{call.method} {call.peer}") as span:
             try:
-                status, answer = await self._call(peer, method, url, body, expect, seconds)
+                status, answer = await self._exchange(call)
                 span["http.response.status_code"] = status
             except CoreError as error:
-                outcome, span["error.type"] = (
-                    "failed" if error.status >= 500 else "refused",
-                    error.cause,
-                )
+                outcome = "failed" if error.status >= 500 else "refused"
+                span["error.type"] = error.cause
                 raise
             finally:
-                metrics.CORE_REQUESTS.labels(peer, outcome).inc()
-                metrics.CORE_TIME.labels(peer).observe(time.monotonic() - began)
+                metrics.CORE_REQUESTS.labels(call.peer, outcome).inc()
+                metrics.CORE_TIME.labels(call.peer).observe(time.monotonic() - began)
         return status, answer
 
-    async def _call(
-        self,
-        peer: str,
-        method: str,
-        url: str,
-        body: Json | None,
-        expect: Collection[int],
-        seconds: float | None,
-    ) -> tuple[int, Any]:
-        breaker, seconds = self._breakers[peer], seconds or self._timeout
+    async def _exchange(self, call: Call) -> tuple[int, Any]:
+        breaker, seconds = self._breakers[call.peer, call.instance], call.seconds or self._timeout
         if not breaker.allows():
-            raise errors.not_asked(peer)
-        payload = None if body is None else orjson.dumps(body)
+            raise errors.not_asked(call.peer)
         try:
             async with asyncio.timeout(seconds):
-                response = await self._follow(peer, method, url, payload, seconds)
+                response = await self._follow(call, timedelta(seconds=seconds))
                 answer = _parse((await response.bytes()).to_bytes())
         except (TimeoutError, PyreqwestError) as error:
             breaker.failed()
             # The last cause is the telling one, and the first holds the URL with its GPSI.
             causes = getattr(error, "details", {}).get("causes")
             reason = causes[-1]["message"] if causes else f"no answer in {seconds:g} s"
-            raise errors.unreachable(peer, reason) from None
+            raise errors.unreachable(call.peer, reason) from None
         breaker.succeeded()
-        if response.status in expect:
+        if response.status in call.expect:
             return response.status, answer
         raise errors.refused(
-            peer,
+            call.peer,
             response.status,
             answer if isinstance(answer, dict) else {},
             retry_after=response.get_header("retry-after") or "",
             challenged=response.get_header("www-authenticate") is not None,
         )
 
-    async def _follow(
-        self, peer: str, method: str, url: str, body: bytes | None, seconds: float
-    ) -> Response:
+    async def _follow(self, call: Call, limit: timedelta) -> Response:
+        url = call.root + call.path
         for _ in range(_MAX_REDIRECTS + 1):
-            response = await self._send(method, url, body, timedelta(seconds=seconds))
+            response = await self._request(call, url, limit)
             if response.status not in (307, 308):
                 return response
             # Never from https to http, and never to another scheme.
@@ -107,68 +107,28 @@ class Transport:
             except ValueError:
                 url = ""
             if not url.startswith(allowed):
-                raise errors.nonsense(peer, "a redirect has no usable Location")
-        raise errors.nonsense(peer, f"more than {_MAX_REDIRECTS} redirects")
+                raise errors.nonsense(call.peer, "a redirect has no usable Location")
+        raise errors.nonsense(call.peer, f"more than {_MAX_REDIRECTS} redirects")
 
-    async def _send(self, method: str, url: str, body: bytes | None, limit: timedelta) -> Response:
-        client = self._clients[url.partition(":")[0]]
-        # Its own limit too, so that a write we have stopped waiting for is not sent later.
-        request = client.request(method, url).timeout(limit)
-        for name, value in tracing.headers().items():
-            request = request.header(name, value)
-        if body:
-            media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
-            request = request.header("content-type", media_type).body_bytes(body)
-        try:
+    async def _request(self, call: Call, url: str, limit: timedelta) -> Response:
+        async def once() -> Response:
+            # Its own limit too, so that a write we have stopped waiting for is not sent later.
+            request = self._clients[url.partition(":")[0]].request(call.method, url).timeout(limit)
+            for name, value in (*call.headers.items(), *tracing.headers().items()):
+                request = request.header(name, value)
+            if call.body is not None:
+                media_type, body = call.content()
+                request = request.header("content-type", media_type).body_bytes(body)
             return await request.build().send()
+
+        try:
+            return await once()
         except NetworkError:
             # The connection may just have been retired. A repeated write would hide that its
             # first copy can still land, so only a read gets a second try.
-            if method != "GET":
+            if call.method != "GET":
                 raise
-            return await client.get(url).timeout(limit).build().send()
-
-
-class Service:
-    """One service of one network function, such as the UDM's nudm-sdm/v2."""
-
-    def __init__(self, transport: Transport, peer: str, root: str) -> None:
-        self._transport = transport
-        self._peer = peer
-        self._root = root
-
-    async def call(
-        self,
-        method: str,
-        *segments: str,
-        query: Mapping[str, str] | None = None,
-        body: Json | None = None,
-        expect: Collection[int] = (200,),
-    ) -> Json:
-        """The answer's JSON object, which is empty if it has none."""
-        url = self._url(segments, query)
-        _, answer = await self._transport.call(self._peer, method, url, body, expect)
-        return answer if isinstance(answer, dict) else {}
-
-    async def read(self, *segments: str) -> Json | None:
-        """None if there is no such document."""
-        url = self._url(segments, None)
-        status, answer = await self._transport.call(self._peer, "GET", url, None, (200, 404))
-        if status == 404 or isinstance(answer, dict):
-            return None if status == 404 else answer
-        raise errors.nonsense(self._peer, "a document is no JSON object")
-
-    async def search(self, query: Mapping[str, str], seconds: float) -> list[Json]:
-        url = self._url((), query)
-        _, answer = await self._transport.call(self._peer, "GET", url, None, (200,), seconds)
-        if isinstance(answer, list) and all(isinstance(item, dict) for item in answer):
-            return answer
-        raise errors.nonsense(self._peer, "a search gave no array of objects")
-
-    def _url(self, segments: Iterable[str], query: Mapping[str, str] | None) -> str:
-        # The client collapses "." and ".." even when encoded. No identifier of ours is either.
-        url = "/".join([self._root, *(quote(segment, safe="") for segment in segments)])
-        return f"{url}?{urlencode(query, safe=',', quote_via=quote)}" if query else url
+            return await once()
 
 
 def _parse(body: bytes) -> Any:
@@ -176,25 +136,3 @@ def _parse(body: bytes) -> Any:
         return orjson.loads(body) if body else None
     except orjson.JSONDecodeError:
         return None
-
-
-def _builder() -> ClientBuilder:
-    return (
-        ClientBuilder()
-        .no_proxy()
-        .follow_redirects(False)
-        .user_agent("NEF")  # TS 29.500 clause 5.2.2.2, and an SCP may insist on it
-        .default_headers({"accept": "application/json, application/problem+json"})
-        .http2_keep_alive_interval(_KEEP_ALIVE)
-        .http2_keep_alive_timeout(_KEEP_ALIVE)
-        .http2_keep_alive_while_idle(True)
-    )
-
-
-@asynccontextmanager
-async def open_transport(seconds: float) -> AsyncIterator[Transport]:
-    async with (
-        _builder().http2_prior_knowledge().build() as plain,
-        _builder().http2(True).build() as negotiated,
-    ):
-        yield Transport({"http": plain, "https": negotiated}, seconds)

@@ -8,7 +8,8 @@ import re
 from typing import Any, NamedTuple
 
 from nef_gateway.southbound import errors
-from nef_gateway.southbound.transport import Service, Transport
+from nef_gateway.southbound.peers import Peers
+from nef_gateway.southbound.service import Service
 from nef_gateway.spec import Json
 from nef_gateway.spec.common import INTERNAL_GROUP_ID
 from nef_gateway.spec.slices import Slice
@@ -25,20 +26,20 @@ class Authorized(NamedTuple):
 
 
 class Udm:
-    def __init__(self, transport: Transport, url: str) -> None:
-        self._sdm = Service(transport, "UDM", f"{url}/nudm-sdm/v2")
-        self._ssau = Service(transport, "UDM", f"{url}/nudm-ssau/v1")
+    def __init__(self, peers: Peers) -> None:
+        self._sdm = Service(peers, "nudm-sdm", "v2")
+        self._ssau = Service(peers, "nudm-ssau", "v1")
 
     async def translate(self, subscriber: str, af: str, mtc_provider: str | None) -> Json:
         # Without af-id the UDM would skip its own check of the AF.
-        query = {"af-id": af}
+        query, sdm = {"af-id": af}, self._sdm.serving(subscriber)
         if subscriber.startswith(GROUP_PREFIX):
             query["ext-group-id"] = subscriber
-            answer = await self._sdm.call("GET", "group-data", "group-identifiers", query=query)
+            answer = await sdm.call("GET", "group-data", "group-identifiers", query=query)
         else:
             if mtc_provider is not None:
                 query["mtc-provider-info"] = mtc_provider
-            answer = await self._sdm.call("GET", subscriber, "id-translation-result", query=query)
+            answer = await sdm.call("GET", subscriber, "id-translation-result", query=query)
         if identity := _identity(subscriber, answer, answer):
             return identity
         raise errors.nonsense("UDM", "a translation holds no valid SUPI or internal group id")
@@ -51,7 +52,9 @@ class Udm:
     async def coverage_restrictions(self, gpsi: str, af: str, mtc_provider: str | None) -> Any:
         """The UE's PlmnEcInfo list as the UDM gave it, unchecked."""
         supi = (await self.translate(gpsi, af, mtc_provider))["supi"]
-        return (await self._sdm.read(supi, "am-data", "ecr-data") or {}).get("plmnEcInfoList", [])
+        return (await self._sdm.serving(supi, gpsi).read(supi, "am-data", "ecr-data") or {}).get(
+            "plmnEcInfoList", []
+        )
 
     async def authorize(
         self, subscriber: str, use: Slice, af: str, mtc_provider: str | None, callback: str
@@ -59,7 +62,9 @@ class Udm:
         body = {**use.to_json(), "afId": af, "authUpdateCallbackUri": callback}
         if mtc_provider is not None:
             body["mtcProviderInformation"] = mtc_provider
-        answer = await self._ssau.call("POST", subscriber, _SERVICE_TYPE, "authorize", body=body)
+        answer = await self._ssau.serving(subscriber).call(
+            "POST", subscriber, _SERVICE_TYPE, "authorize", body=body
+        )
         auth_id = answer.get("authId")
         authorized = Authorized(
             auth_id if isinstance(auth_id, str) else None,
@@ -70,7 +75,7 @@ class Udm:
         return authorized
 
     async def remove_authorization(self, subscriber: str, auth_id: str) -> None:
-        await self._ssau.call(
+        await self._ssau.serving(subscriber).call(
             "POST", subscriber, _SERVICE_TYPE, "remove", body={"authId": auth_id}, expect=(204, 404)
         )
 

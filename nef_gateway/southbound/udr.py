@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from nef_gateway.southbound.errors import CoreError
-from nef_gateway.southbound.transport import Service, Transport
+from nef_gateway.southbound.peers import Peers
+from nef_gateway.southbound.service import Service
 from nef_gateway.spec import Json
 
 # The UDR has no paging, so one answer may hold all that it has.
@@ -16,27 +17,38 @@ def id_of(record: Json) -> str | None:
 
 
 class Udr:
-    def __init__(self, transport: Transport, url: str) -> None:
-        root = f"{url}/nudr-dr/v2/application-data/serviceParamData"
-        self._records = Service(transport, "UDR", root)
+    """A `home` names the UDRs that share one set of data. Without discovery it is empty."""
 
-    async def put(self, record_id: str, record: Json) -> None:
+    def __init__(self, peers: Peers) -> None:
+        self.fixed = peers.fixed
+        self._records = Service(peers, "nudr-dr", "v2", "/application-data/serviceParamData")
+
+    async def home_for(self, record: Json, subscriber: str | None) -> str:
+        return (await self._records.serving(record.get("supi"), subscriber).targets())[0].home
+
+    async def put(self, record_id: str, record: Json, home: str) -> None:
         # Always whole: the UDR's patch type can neither set a correlation id nor clear a URI.
-        await self._records.call("PUT", record_id, body=record, expect=(200, 201, 204))
+        records = self._records.serving(record.get("supi"), home=home)
+        await records.call("PUT", record_id, body=record, expect=(200, 201, 204))
 
-    async def delete(self, record_id: str) -> None:
-        await self._records.call("DELETE", record_id, expect=(200, 204, 404))
+    async def delete(self, record_id: str, home: str, supi: str | None) -> None:
+        """From every UDR that could have it, if its home is not known."""
+        for each in [home] if home else await self._homes(supi):
+            records = self._records.serving(supi, home=each)
+            await records.call("DELETE", record_id, expect=(200, 204, 404))
 
     async def probe(self) -> None:
         await self._records.call("GET", query={"service-param-ids": "probe"}, expect=(200, 404))
 
     async def search(self, query: Mapping[str, str]) -> list[Json]:
-        try:
-            return await self._records.search(query, _SEARCH_TIMEOUT)
-        except CoreError as error:
-            if error.status != 404:  # how some UDRs say that nothing matched
-                raise
-            return []
+        found = []
+        for home in await self._homes(None):
+            try:
+                found += await self._records.serving(home=home).search(query, _SEARCH_TIMEOUT)
+            except CoreError as error:
+                if error.status != 404:  # how some UDRs say that nothing matched
+                    raise
+        return found
 
     async def read(self, ids: Sequence[str]) -> dict[str, Json]:
         """Those that exist, by id. A single record has no GET."""
@@ -48,3 +60,6 @@ class Udr:
             return {ids[0]: records[0]}
         # Without a resUri, only asking one at a time tells which is which.
         return {k: v for each in ids for k, v in (await self.read([each])).items()}
+
+    async def _homes(self, supi: str | None) -> list[str]:
+        return sorted({target.home for target in await self._records.serving(supi).targets()})

@@ -94,7 +94,7 @@ async def restore(store: Store, saved: Iterable[Json]) -> None:
 
 
 def _is_local(key: str) -> bool:
-    return key in (keys.FORMAT, keys.RESTORED) or key.startswith(keys.logins(""))
+    return key in (keys.FORMAT, keys.RESTORED, keys.PROCESSES) or key.startswith(keys.logins(""))
 
 
 @asynccontextmanager

@@ -22,7 +22,7 @@ from nef_gateway.store.servers import FAILURES, Servers, describe
 _LIBRARY = ("_base", "_queue", "_lease", "_idempotency")
 # Losing these to a failover loses nothing that was promised.
 _UNCONFIRMED = (
-    *("caller", "page", "snapshot", "states", "status", "rate", "login", "audit"),
+    *("caller", "page", "snapshot", "states", "status", "rate", "login", "audit", "presence"),
     *("claim_deliveries", "claim_expired", "delivered", "failed"),
 )
 _NOT_EXECUTED = (exceptions.MovedError, exceptions.ReadOnlyError)

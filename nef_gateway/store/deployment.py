@@ -4,6 +4,7 @@ import functools
 import hashlib
 import secrets
 import time
+import uuid
 from collections.abc import Collection
 from typing import Self
 
@@ -53,6 +54,13 @@ class Deployment:
         if afs:
             await self._store.command("SADD", keys.AFS, *afs)
         return sorted(af.decode() for af in await self._store.command("SMEMBERS", keys.AFS))
+
+    @property
+    def instance_id(self) -> str:
+        """For the NRF. free5GC's takes only a version 4."""
+        return str(
+            uuid.UUID(bytes=hashlib.sha256(self._identity.encode()).digest()[:16], version=4)
+        )
 
     def new_ref(self, api: str, af: str) -> Ref:
         # The time comes first, so that ids sort by age and lists need no other order.

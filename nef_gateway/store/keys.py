@@ -9,6 +9,9 @@ RESTORED = "nef:restored"  # from a restore until the core has been brought in l
 AFS = "nef:afs"
 DIRECTORY = "nef:directory"
 AUDIT = "nef:audit:"  # and the kind
+PROCESSES = "nef:processes"
+REVOKED_TOKENS = "nef:revoked-tokens"
+PREVIOUS_KEY_ENDS = "nef:previous-key-ends"
 SIGNING_KEYS = "nef:signing-keys"
 BELL = "nef:bell"
 
@@ -29,6 +32,10 @@ def af_of(key_prefix: str) -> str:
 
 def logins(source: str) -> str:
     return f"nef:logins:{source}"
+
+
+def assertion(digest: str) -> str:
+    return f"nef:assertion:{digest}"
 
 
 def is_id(text: str) -> bool:

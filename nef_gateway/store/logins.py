@@ -1,5 +1,8 @@
 """Failed logins by their source, counted across all processes."""
 
+import hashlib
+import secrets
+
 from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, milliseconds
 
@@ -16,3 +19,8 @@ class Logins:
     async def count_failure(self, source: str) -> int:
         key = keys.logins(source)
         return int(await self._store.run_on("login", key, window=milliseconds(WINDOW)))
+
+    async def is_first_use(self, af: str, assertion_id: str, keep: float) -> bool:
+        digest = hashlib.sha256(f"{af} {assertion_id}".encode(errors="replace")).hexdigest()
+        use = {"use": secrets.token_hex(8), "keep": max(milliseconds(keep), 1)}
+        return bool(await self._store.run_on("assertion", keys.assertion(digest), **use))

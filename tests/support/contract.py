@@ -5,7 +5,7 @@ import json
 import os
 import re
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import parse_qsl, unquote
 
 import pytest
 import yaml
@@ -30,8 +30,11 @@ NORTHBOUND = {
     "3gpp-grp-pp": "TS29522_GroupParametersProvisioning.yaml",
     "3gpp-ecr-control": "TS29122_ECRControl.yaml",
 }
+_NRF_TOKENS = "TS29510_Nnrf_AccessToken.yaml"
 _SERVICES = {
     **{f"/{name}/v1": file for name, file in NORTHBOUND.items()},
+    "/nnrf-nfm/v1": "TS29510_Nnrf_NFManagement.yaml",
+    "/nnrf-disc/v1": "TS29510_Nnrf_NFDiscovery.yaml",
     "/nudm-pp/v1": "TS29503_Nudm_PP.yaml",
     "/nudm-sdm/v2": "TS29503_Nudm_SDM.yaml",
     "/nudm-ssau/v1": "TS29503_Nudm_SSAU.yaml",
@@ -115,6 +118,8 @@ def _body_faults(file, holder, media_type, body):
 def request_faults(method, path, query, media_type, body):
     if FOLDER is None:
         return []
+    if path == "/oauth2/token":
+        return type_faults(_NRF_TOKENS, "AccessTokenReq", dict(parse_qsl(body.decode())))
     if not (found := _operation(method, path)):
         return [f"no operation {method} {path}"]
     file, operation, segments = found
@@ -134,6 +139,8 @@ def response_faults(method, path, status, media_type, body):
     """An answer that the operation does not list must at least be a problem detail."""
     if FOLDER is None:
         return []
+    if (path, status) == ("/oauth2/token", 200):
+        return type_faults(_NRF_TOKENS, "AccessTokenRsp", json.loads(body))
     found = _operation(method, path)
     if found and str(status) in found[1]["responses"]:
         return _body_faults(found[0], found[1]["responses"][str(status)], media_type, body)

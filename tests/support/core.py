@@ -28,6 +28,7 @@ class Core:
         self.data = sandbox.provisioned.data
         self.entries = sandbox.provisioned.entries
         self.groups = sandbox.provisioned.groups
+        self.nrf, self.caller = sandbox.nrf, sandbox.caller
         self.gpsis = sandbox.udm._subscribers.gpsis
         self.requests = []
         self.violations = []
@@ -110,14 +111,14 @@ class Core:
 
 
 @asynccontextmanager
-async def run_core():
+async def run_core(tls=None):
     sock = sockets.listen(Address("127.0.0.1", 0), "the sandbox")
     async with (
         aclosing(Sandbox(Subscribers.load(CONFIG / "subscribers.yaml"))) as sandbox,
         aiohttp.ClientSession() as http,
         ClientBuilder().no_proxy().http2_prior_knowledge().build() as h2,
     ):
-        core = Core(sandbox, sockets.url_of(sock), http, h2)
-        async with http2.serve(core.handle, sock):
+        core = Core(sandbox, sockets.url_of(sock, "https" if tls else "http"), http, h2)
+        async with http2.serve(core.handle, sock, tls=tls):
             yield core
     assert core.violations == []

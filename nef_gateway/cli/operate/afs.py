@@ -61,7 +61,8 @@ async def add(admin: Admin, out: Output, af_id: str, grants: Path) -> None:
     """Add one and print its secret. GRANTS is a YAML file of an AF's keys."""
     with _reading(grants) as body:
         added = await admin.call("POST", "afs", af_id, body=body)
-    out.show(added, f"Added {af_id}. Its secret is shown only now:\n{added['secret']}")
+    secret = f" Its secret is shown only now:\n{added['secret']}" if "secret" in added else ""
+    out.show(added, f"Added {af_id}.{secret}")
 
 
 @af.command()
@@ -123,6 +124,15 @@ async def rotate(admin: Admin, out: Output, af_id: str, overlap: int | None) -> 
     done = await admin.call("POST", "afs", af_id, "rotate-secret", overlap=overlap)
     old = f"ends at {done['oldSecretEnds']}" if "oldSecretEnds" in done else "has ended"
     out.show(done, f"The old secret {old}. The new one is shown only now:\n{done['secret']}")
+
+
+@click.command("rotate-signing-key")
+@click.option("--now", is_flag=True, help="End all tokens at once, as after a leak.")
+@operation
+async def rotate_signing_key(admin: Admin, out: Output, now: bool) -> None:
+    """Sign the AFs' tokens with a new key. The old one counts until its tokens have expired."""
+    done = await admin.call("POST", "signing-key", "rotate", now="true" if now else None)
+    out.show(done, f"Tokens are now signed by the key {done['kid']}.")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import json
 import logging
 import os
 import secrets
+import ssl
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -30,6 +31,7 @@ from nef_gateway.errors import StartupError
 from nef_gateway.geo import geojson
 from nef_gateway.net import http1, sockets
 from nef_gateway.net.sockets import Address
+from nef_gateway.settings.tls import ClientTls
 from nef_gateway.settings.values import Digest
 from nef_gateway.spec import Json, problem
 from nef_gateway.spec.urls import http_url
@@ -128,7 +130,11 @@ async def _remote(url: str | None) -> AsyncIterator[Admin]:
         raise click.UsageError("--admin must be a URL such as http://127.0.0.1:8082") from None
     if not (token := os.environ.get(_TOKEN, "").strip()) or not token.isprintable():
         raise click.UsageError(f"Put admin.token in the environment variable {_TOKEN}.")
-    async with _session(token) as http:
+    ca, certificate = (os.environ.get(f"NEF_ADMIN_{name}") for name in ("CA", "CERTIFICATE"))
+    tls = ClientTls(
+        ca=Path(ca) if ca else None, certificate=Path(certificate) if certificate else None
+    )
+    async with _session(token, tls.context("NEF_ADMIN_CA or NEF_ADMIN_CERTIFICATE as")) as http:
         yield Admin(http, url)
 
 
@@ -144,10 +150,12 @@ async def _in_process(config: Path) -> AsyncIterator[Admin]:
             yield Admin(http, url)
 
 
-def _session(token: str) -> aiohttp.ClientSession:
+def _session(token: str, tls: ssl.SSLContext | bool = True) -> aiohttp.ClientSession:
     headers = {"Authorization": f"Bearer {token}"}
     with suppress(KeyError, OSError):  # a container's user may have no name
         headers["From"] = quote(getpass.getuser())
     # Revoking many resources takes as long as it takes.
     timeout = aiohttp.ClientTimeout(sock_connect=10)
-    return aiohttp.ClientSession(headers=headers, timeout=timeout)
+    return aiohttp.ClientSession(
+        headers=headers, timeout=timeout, connector=aiohttp.TCPConnector(ssl=tls)
+    )

@@ -1,0 +1,100 @@
+"""Tokens of an outside issuer: an OpenID provider, or a CAPIF core (TS 29.222)."""
+
+import asyncio
+import math
+import time
+from contextlib import suppress
+
+import aiohttp
+import structlog
+from joserfc.jwk import ECKey, RSAKey
+
+from nef_gateway import tasks
+from nef_gateway.auth import signatures
+from nef_gateway.settings.tokens import Issuer as Settings
+from nef_gateway.settings.values import PublicKey
+from nef_gateway.spec import Json, problem
+
+_FRESH_FOR = 300
+_AT_MOST_EVERY = 2
+_TIMEOUT = aiohttp.ClientTimeout(3)
+
+log = structlog.get_logger()
+
+
+class Issuer:
+    def __init__(self, name: str, settings: Settings) -> None:
+        self.name = name
+        self.settings = settings
+        self._tls = settings.tls.context(f"tokens.issuers.{name}.tls")
+        self._keys = [signatures.read_key(settings.certificate)] if settings.certificate else []
+        self._fetched = -math.inf
+        self._fetching: set[asyncio.Task[None]] = set()
+
+    async def aclose(self) -> None:
+        await tasks.cancel(*self._fetching)
+
+    async def claims(self, token: str) -> Json | None:
+        """None unless its signature, algorithm, issuer, audience and time are all right."""
+        self._fetch_if_older(_FRESH_FOR)
+        if (claims := self._signed(token)) is None:  # perhaps by a key that is new
+            self._fetch_if_older(_AT_MOST_EVERY)
+            if self._fetching:
+                await asyncio.wait(self._fetching)
+                claims = self._signed(token)
+        if not self._keys:
+            raise problem.congested("The keys of this token's issuer cannot be fetched. Retry.")
+        wanted = self.settings
+        if (
+            claims
+            and claims.get("iss") == wanted.issuer
+            and signatures.is_current(claims)
+            and (not wanted.audience or signatures.is_for(claims, wanted.audience))
+            and (not wanted.capif_aef_id or self.scope(claims))
+        ):
+            return claims
+        return None
+
+    def scope(self, claims: Json) -> frozenset[str] | None:
+        """The APIs that it opens, or None for all that are granted."""
+        if self.settings.ignore_scope:
+            return None
+        scopes = claims["scope"].split() if isinstance(claims.get("scope"), str) else []
+        if not self.settings.capif_aef_id:
+            return frozenset(scopes)
+        # 3gpp#aef1:api1,api2;aef2:api3
+        parts = (
+            p for s in scopes if s.startswith("3gpp#") for p in s.removeprefix("3gpp#").split(";")
+        )
+        ours = (
+            apis
+            for aef, _, apis in (p.partition(":") for p in parts)
+            if aef == self.settings.capif_aef_id
+        )
+        return frozenset(api for apis in ours for api in apis.split(","))
+
+    def _signed(self, token: str) -> Json | None:
+        return signatures.signed(token, self._keys, self.settings.algorithms)
+
+    def _fetch_if_older(self, seconds: float) -> None:
+        if self.settings.jwks_url and time.monotonic() > self._fetched + seconds:
+            self._fetched = time.monotonic()
+            tasks.spawn(self._fetch(self.settings.jwks_url), self._fetching)
+
+    async def _fetch(self, url: str) -> None:
+        """After a failure the keys that we have stay."""
+        try:
+            async with (
+                aiohttp.ClientSession(timeout=_TIMEOUT, raise_for_status=True) as http,
+                http.get(url, ssl=self._tls, allow_redirects=False) as response,
+            ):
+                listed = (await response.json(content_type=None))["keys"]
+                self._keys = [key for each in listed if (key := _imported(each))]
+        except (aiohttp.ClientError, TimeoutError, *signatures.UNREADABLE) as error:
+            log.error("cannot fetch an issuer's keys", issuer=self.name, error=repr(error)[:300])
+
+
+def _imported(jwk: Json) -> PublicKey | None:
+    with suppress(*signatures.UNREADABLE):
+        return RSAKey.import_key(jwk) if jwk["kty"] == "RSA" else ECKey.import_key(jwk)
+    return None

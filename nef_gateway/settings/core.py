@@ -1,0 +1,53 @@
+"""How the core is found and reached."""
+
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from nef_gateway.settings import values
+from nef_gateway.settings.sections import Section, key, map_of, section
+from nef_gateway.settings.tls import ClientTls
+from nef_gateway.spec.fields import Parsed, Text
+
+_SERVICE = "nudm-sdm|nudm-ssau|nudm-pp|nudr-dr"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Peer(Section):
+    url: str | None = key(values.base_url(), None)
+    versions: Mapping[str, str] = key(
+        map_of(
+            Text("v[0-9]+", "such as v1"), Text(_SERVICE, f"named {_SERVICE.replace('|', ' or ')}")
+        ),
+        {},
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nrf(Section):
+    url: str = key(values.base_url())
+    instance_id: str | None = key(Parsed(lambda text: str(uuid.UUID(text)), "a UUID"), None)
+    heartbeat: int = key(values.integer(1, 3600), 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scp(Section):
+    url: str = key(values.base_url())
+    delegated_discovery: bool = key(values.flag(), False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core(Section):
+    udm: Peer = key(section(Peer), Peer())
+    udr: Peer = key(section(Peer), Peer())
+    nrf: Nrf | None = key(section(Nrf), None)
+    scp: Scp | None = key(section(Scp), None)
+    tls: ClientTls = key(section(ClientTls), ClientTls())
+    timeout: float = key(values.seconds(0.01, 60), 3.0)
+    late_write_grace: float = key(values.seconds(), 15.0)
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        if not self.nrf and not (self.scp and self.scp.delegated_discovery):
+            for name, peer in (("udm", self.udm), ("udr", self.udr)):
+                if not peer.url:
+                    yield name, "needs a url, as there is no nrf and no delegated discovery"

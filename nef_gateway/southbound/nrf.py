@@ -1,0 +1,122 @@
+"""The NRF: registration, discovery and access tokens (TS 29.510)."""
+
+import asyncio
+import time
+from collections import defaultdict
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from nef_gateway.southbound import errors
+from nef_gateway.southbound.errors import CoreError
+from nef_gateway.southbound.transport import Call, Transport
+from nef_gateway.spec import Json
+
+_RENEW_AT = 0.8
+_USUAL_LIFETIME = 60  # for a token or a search result that gives none
+
+
+class _Token(NamedTuple):
+    value: str
+    renew_at: float
+    expires: float
+
+
+class Nrf:
+    def __init__(self, transport: Transport, url: str, instance_id: str) -> None:
+        self.instance_id = instance_id
+        self.wants_tokens = False  # on every call to the core, its own services included
+        self._transport = transport
+        self._url = url
+        self._profile = f"/nnrf-nfm/v1/nf-instances/{instance_id}"
+        self._tokens: dict[str, _Token] = {}
+        self._fetching: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    async def register(self, profile: Json) -> int | None:
+        """Returns the heartbeat's interval, if the NRF sets one."""
+        _, answer = await self._call("PUT", self._profile, profile, (200, 201), token=False)
+        custom = answer.get("customInfo")  # how free5GC says it
+        self.wants_tokens = isinstance(custom, dict) and custom.get("oauth2") is True
+        return _seconds(answer.get("heartBeatTimer"))
+
+    async def heartbeat(self) -> bool:
+        """False if the NRF no longer knows us."""
+        patch = [{"op": "replace", "path": "/nfStatus", "value": "REGISTERED"}]
+        status, _ = await self._call("PATCH", self._profile, patch, (200, 204, 404))
+        return status != 404
+
+    async def deregister(self) -> None:
+        await self._call("DELETE", self._profile, None, (204, 404))
+
+    async def discover(self, nf_type: str) -> tuple[list[Any], int]:
+        """The profiles, and the seconds for which they hold."""
+        query = urlencode({"target-nf-type": nf_type, "requester-nf-type": "NEF"})
+        _, found = await self._call("GET", f"/nnrf-disc/v1/nf-instances?{query}", None, (200,))
+        if not isinstance(profiles := found.get("nfInstances") or [], list):
+            raise errors.nonsense("NRF", "nfInstances is no array")
+        return profiles, _seconds(found.get("validityPeriod")) or _USUAL_LIFETIME
+
+    async def authorized(
+        self, call: Call, nf_type: str, service: str, *, needed: bool
+    ) -> tuple[int, Any]:
+        """Make the call, with a token if one is known to be needed, or the peer asks for it."""
+        used = None
+        if needed or service in self._tokens:
+            used = await self._token(nf_type, service)
+        try:
+            return await self._transport.send(call.bearing(used))
+        except CoreError as error:
+            if not error.wants_token:
+                raise
+        return await self._transport.send(call.bearing(await self._token(nf_type, service, used)))
+
+    async def _token(self, nf_type: str, service: str, refused: str | None = None) -> str:
+        def usable() -> _Token | None:
+            token = self._tokens.get(service)
+            return (
+                token
+                if token and token.value != refused and time.monotonic() < token.expires
+                else None
+            )
+
+        lock = self._fetching[service]
+        if (token := usable()) and (time.monotonic() < token.renew_at or lock.locked()):
+            return token.value
+        async with lock:
+            if not (token := usable()) or time.monotonic() >= token.renew_at:
+                # While the NRF is away, the old one does for as long as it lasts.
+                with suppress(*[CoreError] * bool(token)):
+                    token = self._tokens[service] = await self._fetch_token(nf_type, service)
+        assert token
+        return token.value
+
+    async def _fetch_token(self, nf_type: str, service: str) -> _Token:
+        form = {"grant_type": "client_credentials", "nfInstanceId": self.instance_id}
+        form |= {"nfType": "NEF", "targetNfType": nf_type, "scope": service}
+        asked = time.monotonic()
+        _, answer = await self._call("POST", "/oauth2/token", urlencode(form), (200,), token=False)
+        value = answer.get("access_token")
+        if not isinstance(value, str) or not (value and value.isascii() and value.isprintable()):
+            raise errors.before_asking(errors.nonsense("NRF", "its answer holds no access token"))
+        lifetime = _seconds(answer.get("expires_in")) or _USUAL_LIFETIME
+        return _Token(value, asked + _RENEW_AT * lifetime, asked + lifetime)
+
+    async def _call(
+        self, method: str, path: str, body: Any, expect: Collection[int], *, token: bool = True
+    ) -> tuple[int, Json]:
+        call = Call("NRF", method, self._url, path, body, expect)
+        try:
+            if token:
+                status, answer = await self.authorized(
+                    call, "NRF", path.split("/")[1], needed=self.wants_tokens
+                )
+            else:
+                status, answer = await self._transport.send(call)
+        except CoreError as error:
+            raise errors.before_asking(error) from None
+        return status, answer if isinstance(answer, dict) else {}
+
+
+def _seconds(value: object) -> int | None:
+    return value if type(value) is int and 0 < value < 2**31 else None

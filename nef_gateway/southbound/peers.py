@@ -1,0 +1,110 @@
+"""Reaching a type of function: at its fixed address, as the NRF found it, or by leave of an SCP."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import quote
+
+import structlog
+
+from nef_gateway.settings.core import Peer, Scp
+from nef_gateway.southbound import errors, profiles
+from nef_gateway.southbound.discovery import Discovery
+from nef_gateway.southbound.errors import CoreError
+from nef_gateway.southbound.nrf import Nrf
+from nef_gateway.southbound.profiles import Target
+from nef_gateway.southbound.transport import Call, Transport
+
+_TRIES = 3
+_SHUNNED_FOR = 10
+_DISCOVERY = "3gpp-Sbi-Discovery-"
+_PARAMETERS = {"msisdn": "gpsi", "extid": "gpsi", "extgroupid": "external-group-identity"}
+
+log = structlog.get_logger()
+
+
+class Peers:
+    def __init__(
+        self, nf_type: str, settings: Peer, transport: Transport, nrf: Nrf | None, scp: Scp | None
+    ) -> None:
+        self.nf_type = nf_type
+        self.fixed = settings.url is not None
+        self._settings = settings
+        self._transport = transport
+        self._nrf = nrf
+        self._scp = scp
+        delegated = scp and scp.delegated_discovery
+        self._discovery = (
+            Discovery(nrf, nf_type) if nrf and not (settings.url or delegated) else None
+        )
+        self._shunned: dict[str, float] = {}
+
+    async def close(self) -> None:
+        if self._discovery:
+            await self._discovery.close()
+
+    async def targets(
+        self, service: str, version: str, identities: Sequence[str] = (), home: str = ""
+    ) -> list[Target]:
+        """Never empty, and the best first. A `home` counts for more than the subscriber."""
+        forced = self._settings.versions.get(service)
+        if self._settings.url:
+            return [Target(self._settings.url, forced or version)]
+        if not self._discovery:
+            return [Target("", forced or version, headers=self._delegation(service, identities))]
+        offers = [o for o in await self._discovery.offers(service) if home in ("", o.home)]
+        found = [
+            Target(o.root, forced or _nearest(version, o.versions), o.home, o.needs_token)
+            for o in profiles.ranked(offers, () if home else identities)
+        ]
+        if not found:
+            self._discovery.doubt()
+            log.error(f"no {self.nf_type} is known for this request", service=service, home=home)
+            raise errors.not_asked(self.nf_type)
+        now = time.monotonic()
+        return sorted(found, key=lambda target: self._shunned.get(target.root, 0) > now)
+
+    async def send(self, service: str, targets: Sequence[Target], call: Call) -> tuple[int, Any]:
+        """A write goes on to the next target only if the last has certainly not carried it out."""
+        *earlier, last = targets[:_TRIES]
+        for target in earlier:
+            try:
+                return await self._send(service, target, call)
+            except CoreError as error:
+                if error.status != 503 or not (error.definite or call.method == "GET"):
+                    raise
+        return await self._send(service, last, call)
+
+    async def _send(self, service: str, target: Target, call: Call) -> tuple[int, Any]:
+        path, headers = f"/{service}/{target.version}{call.path}", dict(target.headers)
+        if self._scp and target.root:
+            headers["3gpp-Sbi-Target-apiRoot"] = target.root
+        root = self._scp.url if self._scp else target.root
+        call = call._replace(root=root, path=path, headers=headers, instance=target.root)
+        try:
+            if not self._nrf:
+                return await self._transport.send(call)
+            needed = target.needs_token or self._nrf.wants_tokens
+            return await self._nrf.authorized(call, self.nf_type, service, needed=needed)
+        except CoreError as error:
+            if error.status == 503 and self._discovery:
+                self._shunned[target.root] = time.monotonic() + _SHUNNED_FOR
+                self._discovery.doubt()
+            raise
+
+    def _delegation(self, service: str, identities: Sequence[str]) -> dict[str, str]:
+        """TS 29.500 clause 6.10.3.2."""
+        wanted = {
+            "target-nf-type": self.nf_type,
+            "requester-nf-type": "NEF",
+            "service-names": service,
+        }
+        for identity in identities[:1]:
+            wanted[_PARAMETERS.get(identity.partition("-")[0], "supi")] = quote(identity, safe="@")
+        return {_DISCOVERY + name: value for name, value in wanted.items()} | {
+            "3gpp-Sbi-Access-Scope": service
+        }
+
+
+def _nearest(ours: str, offered: Sequence[str]) -> str:
+    return ours if ours in offered or not offered else offered[-1]

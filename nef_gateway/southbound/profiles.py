@@ -1,0 +1,122 @@
+"""Choosing among the NF profiles that the NRF has found (TS 29.510 clause 6.2.6.2)."""
+
+import random
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from nef_gateway.spec import Json
+from nef_gateway.spec.urls import http_url
+
+# By an identity's prefix: the ranges that it is looked up in.
+_RANGES = {
+    **dict.fromkeys(("imsi", "nai", "gci", "gli"), "supiRanges"),
+    **dict.fromkeys(("msisdn", "extid"), "gpsiRanges"),
+    "extgroupid": "externalGroupIdentifiersRanges",
+}
+_OUR_DATA = {"APPLICATION", "A_SPD"}
+_LAST = 65535
+
+
+class Target(NamedTuple):
+    """Where one service can be called."""
+
+    root: str
+    version: str
+    home: str = ""  # the same for all instances that share their data
+    needs_token: bool = False
+    headers: Mapping[str, str] = {}
+
+
+class Offer(NamedTuple):
+    root: str
+    versions: Sequence[str]
+    home: str
+    needs_token: bool
+    priority: int
+    capacity: int
+    infos: Sequence[Json]
+
+
+def offers(profiles: Iterable[Any], service: str) -> list[Offer]:
+    """A profile that makes no sense is passed over, so that it hides no other."""
+    found: list[Offer] = []
+    for profile in profiles:
+        with suppress(AttributeError, LookupError, TypeError, ValueError, re.error):
+            found += list(_offers(profile, service))
+    return found
+
+
+def ranked(found: Iterable[Offer], identities: Sequence[str]) -> list[Offer]:
+    """Those that serve the subscriber, by priority, and among equals at random by capacity."""
+    fits = ((_fit(offer.infos, identities), offer) for offer in found)
+    order = [
+        ((-fit, offer.priority, random.expovariate(offer.capacity or 1e-9)), offer)
+        for fit, offer in fits
+        if fit >= 0
+    ]
+    return [offer for _, offer in sorted(order, key=lambda pair: pair[0])]
+
+
+def _offers(profile: Json, service: str) -> Iterator[Offer]:
+    kind = profile["nfType"].lower()
+    infos = [
+        *filter(None, [profile.get(f"{kind}Info")]),
+        *profile.get(f"{kind}InfoList", {}).values(),
+    ]
+    useful = [info for info in infos if _OUR_DATA & set(info.get("supportedDataSets", _OUR_DATA))]
+    for each in (
+        each for info in infos for name in _RANGES.values() for each in info.get(name, ())
+    ):
+        _within("", each)  # fails here, and not on every request
+    if profile["nfStatus"] != "REGISTERED" or (infos and not useful):
+        return
+    groups = [info["groupId"] for info in useful if "groupId" in info]
+    home = [*groups, *profile.get("nfSetIdList", ()), profile["nfInstanceId"]][0]
+    for each in profile.get("nfServices") or profile.get("nfServiceList", {}).values():
+        if each["serviceName"] == service and each["nfServiceStatus"] == "REGISTERED":
+            yield Offer(
+                root=_root(profile, each),
+                versions=[str(version["apiVersionInUri"]) for version in each["versions"]],
+                home=str(home),
+                needs_token=each.get("oauth2Required") is True,
+                priority=int(each.get("priority", profile.get("priority", _LAST))),
+                capacity=abs(int(each.get("capacity", profile.get("capacity", 100)))),
+                infos=useful,
+            )
+
+
+def _root(profile: Json, service: Json) -> str:
+    endpoint = (service.get("ipEndPoints") or [{}])[0]
+    names = [service.get("fqdn"), profile.get("fqdn")]
+    own = [endpoint.get("ipv4Address"), endpoint.get("ipv6Address")]
+    others = [*profile.get("ipv4Addresses", ()), *profile.get("ipv6Addresses", ())]
+    # A certificate is for the name. Without TLS, the service's own address spares a lookup.
+    hosts = [*names, *own, *others] if service["scheme"] == "https" else [*own, *names, *others]
+    host = next(filter(None, hosts), "")
+    port = f":{endpoint['port']}" if "port" in endpoint else ""
+    root = f"{service['scheme']}://{f'[{host}]' if ':' in host else host}{port}"
+    if "://" in (prefix := service.get("apiPrefix", "")):  # free5GC puts its whole root there
+        prefix = http_url(prefix).path
+    return str(http_url(f"{root}/{prefix.strip('/')}")).rstrip("/")
+
+
+def _fit(infos: Sequence[Json], identities: Sequence[str]) -> int:
+    """1 if its ranges hold the subscriber, -1 if they do not, and 0 if they do not say."""
+
+    def of(info: Json) -> int:
+        declared = (
+            (each, info.get(_RANGES.get(each.partition("-")[0], ""))) for each in identities
+        )
+        held = [any(_within(each, r) for r in ranges) for each, ranges in declared if ranges]
+        return 0 if not held else 1 if held[0] else -1
+
+    return max(map(of, infos), default=0)
+
+
+def _within(identity: str, span: Json) -> bool:
+    if "pattern" in span:
+        return re.fullmatch(span["pattern"], identity) is not None
+    start, end, digits = int(span["start"]), int(span["end"]), identity.partition("-")[2]
+    return digits.isascii() and digits.isdigit() and start <= int(digits) <= end

@@ -1,0 +1,3 @@
+-- Here KEYS[1] is the hash of revoked tokens.
+redis.call('HSET', KEYS[1], args.name, args.expires)
+redis.call('PUBLISH', 'nef:bell', 'tokens 0 - -/-')

@@ -1,0 +1,21 @@
+"""Which gateway processes are alive."""
+
+import secrets
+
+from nef_gateway.store import keys
+from nef_gateway.store.connection import Store, milliseconds
+
+
+class Presence:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._name = secrets.token_hex(8)
+
+    async def stay(self, seconds: float) -> None:
+        await self._store.run_on(
+            "presence", keys.PROCESSES, name=self._name, stay=milliseconds(seconds)
+        )
+
+    async def leave(self) -> bool:
+        """Whether this process was the last."""
+        return not await self._store.run_on("presence", keys.PROCESSES, name=self._name, stay=0)
