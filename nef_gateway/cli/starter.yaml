@@ -2,7 +2,7 @@
 # Durations are seconds, and relative paths start at this file's folder.
 # Check it with `nef-gateway check-config --config FILE`.
 
-northbound:                  # for AFs
+northbound:                  # for AFs; beyond loopback, each listener needs `tls`
   listen: 127.0.0.1:8080
   # api_root: https://nef.example     # the address that AFs use, if it is another
 callbacks:                   # for the core's UDM and PCF
@@ -20,6 +20,7 @@ store:
   dir: data                  # an embedded Valkey; or `url: redis://host:6379/0`
 
 core:                        # `nef-gateway sandbox` listens here
+  # nrf: {url: "https://nrf.example"}   # discovers what has no url below
   udm:
     url: http://127.0.0.1:7777
   udr:
