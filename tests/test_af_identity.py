@@ -69,6 +69,7 @@ async def test_wrong_assertions(start):
         assertion(exp=int(time.time()) - 120),
         assertion(exp=int(time.time()) + 86400),
         assertion(jti=None),
+        assertion() | {"client_id": "drones"},
         assertion(iss="drones"),
         assertion(iss="drones", sub="drones"),
         assertion() | {"client_assertion": "e30.e30.e30"},

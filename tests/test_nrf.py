@@ -13,6 +13,7 @@ from tests.support import pp, processes
 from tests.support.af import GPSI, v2x
 from tests.support.core import run_core
 from tests.support.network import Relay, offer, through_nrf
+from tests.support.valkey import free_port
 from tests.support.waiting import eventually
 
 NO_LIMITS = {"fleet": {"limits": None}}
@@ -106,6 +107,48 @@ async def test_a_record_stays_in_the_udr_that_it_was_written_to(start, core, val
         assert core.records == other.records == {}
 
 
+@pytest.mark.parametrize("before", ["a fixed address", "other names"])
+async def test_a_record_is_found_when_its_udr_has_new_names(start, core, before):
+    async with run_core() as other, Relay(other.url) as old:
+        offer(core, "UDR", old.url)
+        fixed = {"udr": {"url": old.url}} if before == "a fixed address" else {}
+        link = await (await (await start(core=through_nrf(core.url, **fixed))).af()).create(v2x())
+        core.nrf.profiles.clear()
+        offer(core, "UDR", core.url, priority=1)
+        offer(core, "UDR", other.url, priority=2)
+        af = await (await start(core=through_nrf(core.url))).af()
+
+        await af.patch(link, {"paramOverUu": "BAUG"})
+        assert (core.records, other.record(link)["paramOverUu"]) == ({}, "BAUG")
+        await af.delete(link)
+        assert other.records == {}
+
+
+async def test_a_udr_that_a_restarted_nrf_does_not_know_yet_keeps_its_subscribers(start, core):
+    core.nrf.validity = 1
+    async with run_core() as other:
+        offer(core, "UDR", core.url)
+        theirs = offer(core, "UDR", other.url, udrInfo={"supiRanges": [{"pattern": ".*"}]})
+        af = await (await start(core=through_nrf(core.url, udm={"url": core.url}))).af()
+        await af.create(v2x())
+        del core.nrf.profiles[theirs["nfInstanceId"]]
+
+        async def searched_twice_more():
+            await af.create(v2x())
+            return len(core.calls(part="nnrf-disc")) > 2
+
+        await eventually(searched_twice_more, interval=0.1)
+        assert core.records == {}
+
+
+async def test_a_write_goes_on_if_no_connection_came_about(start, core):
+    for priority, root in enumerate((f"http://127.0.0.1:{free_port()}", core.url)):
+        offer(core, "UDR", root, priority=priority, udrInfo={"groupId": "one"})
+    af = await (await start(core=through_nrf(core.url))).af()
+
+    assert core.record(await af.create(v2x()))
+
+
 async def test_without_any_known_peer_a_write_is_refused_for_certain(start, core, valkey):
     await core.fail("nrf", status=503)
     af = await (await start(core=through_nrf(core.url))).af()
@@ -160,6 +203,7 @@ def test_ranges_count_first_and_then_priority(identity, expected):
         udm("groups", priority=1, udmInfoList={"1": {"externalGroupIdentifiersRanges": groups}}),
         udm("resting", nfStatus="SUSPENDED"),
         udm("broken", udmInfo={"gpsiRanges": [{"pattern": "("}]}),
+        udm("huge", udmInfo={"gpsiRanges": [{"pattern": "a{99999999999999999999}"}]}),
         "nonsense",
     ]
 

@@ -117,6 +117,14 @@ async def test_a_core_without_the_service_gives_a_500_and_leaves_nothing(
     assert valkey.kinds_of_key() == set()
 
 
+async def test_a_redirect_to_nowhere_does_not_end_the_registration(peer, start):
+    peer.answers["PUT", "nnrf-nfm"] = Response(307, headers={"location": "http://127.0.0.1:99999/"})
+
+    await start(core=through_nrf(peer.url))
+
+    await eventually(lambda: len(peer.got("PUT", "nnrf-nfm")) > 1)
+
+
 async def test_an_scp_is_told_the_target(peer, start):
     peer.finds(profile("UDR", "http://udr.example:8000"))
     settings = through_nrf(

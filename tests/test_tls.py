@@ -2,9 +2,12 @@
 
 import asyncio
 import base64
+from pathlib import Path
+from types import SimpleNamespace
 
 import aiohttp
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec
 from pyreqwest.client import ClientBuilder
 from yarl import URL
 
@@ -19,6 +22,7 @@ from tests.support.receiver import run_receiver
 from tests.support.valkey import free_port
 from tests.support.waiting import eventually
 
+P521 = SimpleNamespace(_generate_key=lambda: ec.generate_private_key(ec.SECP521R1()))
 LISTENERS = ("northbound", "callbacks", "admin")
 
 
@@ -119,6 +123,25 @@ async def test_certificates_are_renewed_while_work_goes_on(start, ca, core, rece
         await all_renewed()
 
         assert {each["subscription"] for each in await receiver.expect(len(links))} == set(links)
+
+
+async def test_files_that_the_callback_server_would_die_of_are_not_taken(spawn, ca):
+    tls = ca.for_listener("callbacks")
+    gateway = await spawn(callbacks={"tls": tls})
+    url, context = gateway.listeners.callbacks, ca.client_context("pcf")
+    before = await presented(url, context)
+
+    append(tls["certificate"], "-----BEGIN CERTIFI")
+    await gateway.command.printed("breaks off")
+    ca.issue("callbacks", P521)
+    await gateway.command.printed("must be P-256")
+
+    assert await presented(url, context) == before
+
+
+def append(path, text):
+    with Path(path).open("a") as file:
+        file.write(text)
 
 
 async def test_the_certificate_towards_the_core_is_renewed_too(start, ca, tmp_path):

@@ -1,10 +1,7 @@
 # A gateway, a durable Valkey and the sandbox. docs/deployment.md says how to start it.
-name: nef-gateway
-
 x-gateway-image: &image
   image: nef-gateway
   build: {context: ../.., dockerfile: deploy/Dockerfile}
-  pull_policy: build
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]

@@ -92,8 +92,8 @@ async def open_backend(
         nrf = Nrf(transport, core.nrf.url, instance_id) if core.nrf else None
         udms = Peers("UDM", core.udm, transport, nrf, core.scp)
         udrs = Peers("UDR", core.udr, transport, nrf, core.scp)
-        for peers in (udms, udrs):
-            stack.push_async_callback(peers.close)
+        for close in (udms.close, udrs.close, *([nrf.close] if nrf else ())):
+            stack.push_async_callback(close)
         udm, udr = Udm(udms), Udr(udrs)
         authorizations = Authorizations(udm, writes, links)
         provisioner = Provisioner(

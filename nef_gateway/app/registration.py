@@ -34,8 +34,7 @@ async def registered(
 
     await presence.stay(_PRESENT_FOR)
     profile = _profile(nrf.instance_id, URL(callback_root).host or "", heartbeat)
-    running = map(asyncio.create_task, (stay_present(), _stay_registered(nrf, profile)))
-    background = list(running)
+    background = [asyncio.create_task(w) for w in (stay_present(), _stay_registered(nrf, profile))]
     try:
         yield
     finally:
@@ -46,10 +45,10 @@ async def registered(
 
 
 async def _stay_registered(nrf: Nrf, profile: Json) -> None:
-    interval = None
+    interval: int | None = None
     while True:
         try:
-            if interval is None or not await nrf.heartbeat():
+            if not (interval := interval and await nrf.heartbeat(interval)):
                 interval = await nrf.register(profile) or profile["heartBeatTimer"]
                 log.info("registered with the NRF", instance_id=nrf.instance_id)
             pause = _EARLY * interval
@@ -57,6 +56,9 @@ async def _stay_registered(nrf: Nrf, profile: Json) -> None:
             pause = _RETRY_DELAY
             if error.status != 503:  # a restarted NRF may refuse our token before it says 404
                 interval = None
+        except Exception:
+            log.exception("cannot register with the NRF")
+            pause = _RETRY_DELAY
         await asyncio.sleep(pause)
 
 

@@ -4,6 +4,7 @@ import asyncio
 import math
 import time
 from contextlib import suppress
+from functools import partial
 
 import aiohttp
 import structlog
@@ -11,8 +12,9 @@ from joserfc.jwk import ECKey, RSAKey
 
 from nef_gateway import tasks
 from nef_gateway.auth import signatures
+from nef_gateway.errors import StartupError
 from nef_gateway.settings.tokens import Issuer as Settings
-from nef_gateway.settings.values import PublicKey
+from nef_gateway.settings.values import PublicKey, public_key
 from nef_gateway.spec import Json, problem
 
 _FRESH_FOR = 300
@@ -26,7 +28,8 @@ class Issuer:
     def __init__(self, name: str, settings: Settings) -> None:
         self.name = name
         self.settings = settings
-        self._tls = settings.tls.context(f"tokens.issuers.{name}.tls")
+        self._tls = partial(settings.tls.context, f"tokens.issuers.{name}.tls")
+        self._tls()
         self._keys = [signatures.read_key(settings.certificate)] if settings.certificate else []
         self._fetched = -math.inf
         self._fetching: set[asyncio.Task[None]] = set()
@@ -86,15 +89,18 @@ class Issuer:
         try:
             async with (
                 aiohttp.ClientSession(timeout=_TIMEOUT, raise_for_status=True) as http,
-                http.get(url, ssl=self._tls, allow_redirects=False) as response,
+                http.get(
+                    url, ssl=await asyncio.to_thread(self._tls), allow_redirects=False
+                ) as response,
             ):
                 listed = (await response.json(content_type=None))["keys"]
                 self._keys = [key for each in listed if (key := _imported(each))]
-        except (aiohttp.ClientError, TimeoutError, *signatures.UNREADABLE) as error:
+        except (aiohttp.ClientError, TimeoutError, StartupError, *signatures.UNREADABLE) as error:
             log.error("cannot fetch an issuer's keys", issuer=self.name, error=repr(error)[:300])
 
 
 def _imported(jwk: Json) -> PublicKey | None:
     with suppress(*signatures.UNREADABLE):
-        return RSAKey.import_key(jwk) if jwk["kty"] == "RSA" else ECKey.import_key(jwk)
+        key = RSAKey.import_key(jwk) if jwk["kty"] == "RSA" else ECKey.import_key(jwk)
+        return public_key(key.as_pem(private=False)) if jwk.get("use", "sig") == "sig" else None
     return None

@@ -135,6 +135,8 @@ class TokenServer(AuthorizationServer):
             raise InvalidClientError(description, status_code=401) from None
         assert isinstance(client, Client)
         if client.assertion:
+            if request.form.get("client_id", client.af_id) != client.af_id:
+                raise InvalidClientError("client_id is not the assertion's sub.", status_code=401)
             jti, expires = client.assertion
             if not await self._logins.is_first_use(
                 client.af_id, jti, expires + 2 * LEEWAY - time.time()

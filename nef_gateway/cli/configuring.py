@@ -48,8 +48,9 @@ def check_config(settings: Settings, subscribers: Path | None) -> None:
     }
     checks: list[Callable[[], object]] = [
         partial(geojson.load, settings.tracking_areas),
-        *(partial(tls.context, f"{name}.tls") for name, tls in clients.items() if tls),
+        *(partial(each.context, f"{name}.tls") for name, each in clients.items() if each),
         *(each.server_tls.context for each in listeners if each.server_tls),
+        *([tls.strictly] if (tls := settings.callbacks.server_tls) else ()),
         *(partial(Issuer, *each) for each in settings.tokens.issuers.items()),
         *([partial(read_key, required.certificate)] if required else ()),
         *([partial(Subscribers.load, subscribers)] if subscribers else ()),
@@ -61,5 +62,5 @@ def check_config(settings: Settings, subscribers: Path | None) -> None:
         except StartupError as error:
             faults.append(str(error))
     if faults:
-        raise click.ClickException("\n".join(faults))
+        raise click.ClickException("\n".join(dict.fromkeys(faults)))
     click.echo(f"No faults. AFs in the file: {', '.join(settings.afs) or 'none'}")

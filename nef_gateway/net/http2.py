@@ -4,9 +4,11 @@ import asyncio
 import re
 import socket
 import sys
+import tempfile
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote
 
@@ -121,9 +123,12 @@ class _Granian(Server):
     def __init__(self, app: "_Asgi", sock: socket.socket, tls: ServerTls | None) -> None:
         options: Json = {"websockets": False, "backlog": BACKLOG, "log_enabled": False}
         if tls:
-            tls.context()  # for its clear messages
-            options |= {"ssl_cert": tls.certificate, "ssl_key": tls.private_key}
-            options |= {"ssl_ca": tls.client_ca, "ssl_client_verify": bool(tls.client_ca)}
+            self._copies = tempfile.TemporaryDirectory(prefix="nef-tls-")
+            for name, content in tls.strictly().items():
+                if content:
+                    options[f"ssl_{name}"] = Path(self._copies.name, name)
+                    options[f"ssl_{name}"].write_bytes(content)
+            options["ssl_client_verify"] = bool(tls.client_ca)
             options["ssl_protocol_min"] = SSLProtocols.tls12
         super().__init__(app, interface=Interfaces.ASGINL, **options)
         self._socket = sock.dup()

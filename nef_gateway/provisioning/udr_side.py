@@ -40,7 +40,7 @@ class UdrSide:
         if "deliveryEvents" in record:
             record["policDelivNotifUri"] = self._links.outcome_callback(ref, secret)
             record["policDelivNotifCorreId"] = ref.id
-        home = _home(lease) or await self._udr.home_for(record, effect.subscriber)
+        home = await self._home(lease) or await self._udr.home_for(record, effect.subscriber)
         await self._put(lease, record, home)
         core = {"record": record, "authorizations": held, _HOME: home}
         return Written(body, {name: value for name, value in core.items() if value})
@@ -48,17 +48,22 @@ class UdrSide:
     async def erase(self, lease: Lease) -> None:
         await self.note_own_places(lease)
         supi = lease.resource.core["record"].get("supi") if lease.resource else None
+        home = await self._home(lease)
         with touching(lease):
-            await self._udr.delete(lease.ref.id, _home(lease), supi or lease.places.get(_SUPI))
+            await self._udr.delete(lease.ref.id, home, supi or lease.places.get(_SUPI))
 
     async def restore(self, lease: Lease) -> None:
         if lease.resource is None:
             return await self.erase(lease)
-        return await self._put(lease, lease.resource.core["record"], _home(lease))
+        return await self._put(lease, lease.resource.core["record"], await self._home(lease))
 
     async def note_own_places(self, lease: Lease) -> None:
         if lease.resource:
             await self._note(lease, lease.resource.core["record"], _home(lease))
+
+    async def _home(self, lease: Lease) -> str:
+        known = _home(lease)
+        return await self._udr.locate(lease.ref.id, known) if known or lease.resource else ""
 
     async def _put(self, lease: Lease, record: Json, home: str) -> None:
         await self._note(lease, record, home)

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from contextlib import suppress
-from typing import Any
 
 import structlog
 
@@ -12,8 +11,12 @@ from nef_gateway.southbound import profiles
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.nrf import Nrf
 from nef_gateway.southbound.profiles import Offer
+from nef_gateway.spec import Json
 
 _AT_MOST_EVERY = 1
+# An NRF that has just restarted knows only those that have come back yet.
+_KEPT_FOR = 120
+_RECHECK = 5
 
 log = structlog.get_logger()
 
@@ -22,7 +25,8 @@ class Discovery:
     def __init__(self, nrf: Nrf, nf_type: str) -> None:
         self._nrf = nrf
         self._nf_type = nf_type
-        self._profiles: list[Any] = []
+        self._profiles: dict[str, Json] = {}
+        self._missing: dict[str, float] = {}  # since when
         self._offers: dict[str, list[Offer]] = {}
         self._expires = self._next_search = 0.0
         self._searching: set[asyncio.Task[None]] = set()
@@ -36,7 +40,7 @@ class Discovery:
         if not self._profiles and self._searching:
             await asyncio.wait(self._searching)
         if service not in self._offers:
-            self._offers[service] = profiles.offers(self._profiles, service)
+            self._offers[service] = profiles.offers(self._profiles.values(), service)
         return self._offers[service]
 
     def doubt(self) -> None:
@@ -46,9 +50,17 @@ class Discovery:
     async def _search(self) -> None:
         with suppress(CoreError):  # logged where it arose
             found, validity = await self._nrf.discover(self._nf_type)
-            if found:  # an NRF that has just restarted knows nobody
-                self._profiles, self._offers = found, {}
-                self._expires = time.monotonic() + validity
+            named = (each for each in found if isinstance(each, dict) and "nfInstanceId" in each)
+            if listed := {str(each["nfInstanceId"]): each for each in named}:
+                self._take(listed, validity)
             else:
                 log.warning(f"the NRF knows no {self._nf_type} that a NEF may use")
         self._next_search = time.monotonic() + _AT_MOST_EVERY
+
+    def _take(self, listed: dict[str, Json], validity: float) -> None:
+        now = time.monotonic()
+        since = {name: self._missing.get(name, now) for name in self._profiles.keys() - listed}
+        self._missing = {name: at for name, at in since.items() if now < at + _KEPT_FOR}
+        kept = {name: self._profiles[name] | {profiles.MISSING: True} for name in self._missing}
+        self._profiles, self._offers = listed | kept, {}
+        self._expires = now + (min(validity, _RECHECK) if kept else validity)

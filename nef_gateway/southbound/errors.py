@@ -25,6 +25,7 @@ class CoreError(Problem):
         super().__init__(answer.status, answer.cause, answer.detail, headers=answer.headers)
         self.definite = definite
         self.wants_token = False
+        self.unsent = False  # no connection came about
 
 
 class PartlyRefused(CoreError):

@@ -8,12 +8,14 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+from nef_gateway import tasks
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.transport import Call, Transport
 from nef_gateway.spec import Json
 
 _RENEW_AT = 0.8
+_RETRY_DELAY = 1
 _USUAL_LIFETIME = 60  # for a token or a search result that gives none
 
 
@@ -32,6 +34,10 @@ class Nrf:
         self._profile = f"/nnrf-nfm/v1/nf-instances/{instance_id}"
         self._tokens: dict[str, _Token] = {}
         self._fetching: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._renewing: set[asyncio.Task[None]] = set()
+
+    async def close(self) -> None:
+        await tasks.cancel(*self._renewing)
 
     async def register(self, profile: Json) -> int | None:
         """Returns the heartbeat's interval, if the NRF sets one."""
@@ -40,11 +46,11 @@ class Nrf:
         self.wants_tokens = isinstance(custom, dict) and custom.get("oauth2") is True
         return _seconds(answer.get("heartBeatTimer"))
 
-    async def heartbeat(self) -> bool:
-        """False if the NRF no longer knows us."""
+    async def heartbeat(self, interval: int) -> int | None:
+        """The interval from now on, or None if the NRF no longer knows us."""
         patch = [{"op": "replace", "path": "/nfStatus", "value": "REGISTERED"}]
-        status, _ = await self._call("PATCH", self._profile, patch, (200, 204, 404))
-        return status != 404
+        status, answer = await self._call("PATCH", self._profile, patch, (200, 204, 404))
+        return None if status == 404 else _seconds(answer.get("heartBeatTimer")) or interval
 
     async def deregister(self) -> None:
         await self._call("DELETE", self._profile, None, (204, 404))
@@ -72,24 +78,26 @@ class Nrf:
         return await self._transport.send(call.bearing(await self._token(nf_type, service, used)))
 
     async def _token(self, nf_type: str, service: str, refused: str | None = None) -> str:
-        def usable() -> _Token | None:
-            token = self._tokens.get(service)
-            return (
-                token
-                if token and token.value != refused and time.monotonic() < token.expires
-                else None
-            )
-
-        lock = self._fetching[service]
-        if (token := usable()) and (time.monotonic() < token.renew_at or lock.locked()):
+        if token := self._usable(service, refused):
+            if time.monotonic() >= token.renew_at and not self._fetching[service].locked():
+                self._tokens[service] = token._replace(renew_at=time.monotonic() + _RETRY_DELAY)
+                tasks.spawn(self._renew(nf_type, service), self._renewing)
             return token.value
-        async with lock:
-            if not (token := usable()) or time.monotonic() >= token.renew_at:
-                # While the NRF is away, the old one does for as long as it lasts.
-                with suppress(*[CoreError] * bool(token)):
-                    token = self._tokens[service] = await self._fetch_token(nf_type, service)
-        assert token
+        async with self._fetching[service]:
+            if not (token := self._usable(service, refused)):
+                token = self._tokens[service] = await self._fetch_token(nf_type, service)
         return token.value
+
+    def _usable(self, service: str, refused: str | None) -> _Token | None:
+        token = self._tokens.get(service)
+        return (
+            token if token and token.value != refused and time.monotonic() < token.expires else None
+        )
+
+    async def _renew(self, nf_type: str, service: str) -> None:
+        with suppress(CoreError):  # the old one does for as long as it lasts
+            async with self._fetching[service]:
+                self._tokens[service] = await self._fetch_token(nf_type, service)
 
     async def _fetch_token(self, nf_type: str, service: str) -> _Token:
         form = {"grant_type": "client_credentials", "nfInstanceId": self.instance_id}

@@ -37,6 +37,7 @@ class Peers:
         self._discovery = (
             Discovery(nrf, nf_type) if nrf and not (settings.url or delegated) else None
         )
+        self.discovers = self._discovery is not None
         self._shunned: dict[str, float] = {}
 
     async def close(self) -> None:
@@ -52,7 +53,11 @@ class Peers:
             return [Target(self._settings.url, forced or version)]
         if not self._discovery:
             return [Target("", forced or version, headers=self._delegation(service, identities))]
-        offers = [o for o in await self._discovery.offers(service) if home in ("", o.home)]
+        offers = [
+            o
+            for o in await self._discovery.offers(service)
+            if not home or profiles.share_data(home, o.home)
+        ]
         found = [
             Target(o.root, forced or _nearest(version, o.versions), o.home, o.needs_token)
             for o in profiles.ranked(offers, () if home else identities)
@@ -71,7 +76,9 @@ class Peers:
             try:
                 return await self._send(service, target, call)
             except CoreError as error:
-                if error.status != 503 or not (error.definite or call.method == "GET"):
+                if error.status != 503 or not (
+                    error.definite or error.unsent or call.method == "GET"
+                ):
                     raise
         return await self._send(service, last, call)
 

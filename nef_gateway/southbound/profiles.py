@@ -17,6 +17,7 @@ _RANGES = {
 }
 _OUR_DATA = {"APPLICATION", "A_SPD"}
 _LAST = 65535
+MISSING = "missing from the last search"  # our own mark on a profile
 
 
 class Target(NamedTuple):
@@ -24,7 +25,7 @@ class Target(NamedTuple):
 
     root: str
     version: str
-    home: str = ""  # the same for all instances that share their data
+    home: str = ""  # its group, sets, id and address. Those that have one in common share data.
     needs_token: bool = False
     headers: Mapping[str, str] = {}
 
@@ -39,11 +40,23 @@ class Offer(NamedTuple):
     infos: Sequence[Json]
 
 
+def share_data(home: str, other: str) -> bool:
+    return not set(home.split()).isdisjoint(other.split())
+
+
 def offers(profiles: Iterable[Any], service: str) -> list[Offer]:
     """A profile that makes no sense is passed over, so that it hides no other."""
     found: list[Offer] = []
     for profile in profiles:
-        with suppress(AttributeError, LookupError, TypeError, ValueError, re.error):
+        with suppress(
+            AttributeError,
+            LookupError,
+            TypeError,
+            ValueError,
+            re.error,
+            OverflowError,
+            RecursionError,
+        ):
             found += list(_offers(profile, service))
     return found
 
@@ -73,15 +86,18 @@ def _offers(profile: Json, service: str) -> Iterator[Offer]:
     if profile["nfStatus"] != "REGISTERED" or (infos and not useful):
         return
     groups = [info["groupId"] for info in useful if "groupId" in info]
-    home = [*groups, *profile.get("nfSetIdList", ()), profile["nfInstanceId"]][0]
+    names = [*groups, *profile.get("nfSetIdList", ()), profile["nfInstanceId"]]
     for each in profile.get("nfServices") or profile.get("nfServiceList", {}).values():
         if each["serviceName"] == service and each["nfServiceStatus"] == "REGISTERED":
             yield Offer(
-                root=_root(profile, each),
+                root=(root := _root(profile, each)),
                 versions=[str(version["apiVersionInUri"]) for version in each["versions"]],
-                home=str(home),
+                home=" ".join(name.replace(" ", "_") for name in (*names, root)),
                 needs_token=each.get("oauth2Required") is True,
-                priority=int(each.get("priority", profile.get("priority", _LAST))),
+                priority=int(
+                    each.get("priority", profile.get("priority", _LAST))
+                    + (_LAST + 1) * (MISSING in profile)
+                ),
                 capacity=abs(int(each.get("capacity", profile.get("capacity", 100)))),
                 infos=useful,
             )

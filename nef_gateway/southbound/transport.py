@@ -17,6 +17,7 @@ from nef_gateway import metrics, tracing
 from nef_gateway.breaker import Breaker
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.errors import CoreError
+from nef_gateway.spec.urls import http_url
 
 _MAX_REDIRECTS = 3
 
@@ -80,7 +81,9 @@ class Transport:
             # The last cause is the telling one, and the first holds the URL with its GPSI.
             causes = getattr(error, "details", {}).get("causes")
             reason = causes[-1]["message"] if causes else f"no answer in {seconds:g} s"
-            raise errors.unreachable(call.peer, reason) from None
+            failure = errors.unreachable(call.peer, reason)
+            failure.unsent = any("tcp connect error" in each["message"] for each in causes or ())
+            raise failure from None
         breaker.succeeded()
         if response.status in call.expect:
             return response.status, answer
@@ -104,6 +107,7 @@ class Transport:
                 url = (
                     urljoin(url, location) if (location := response.get_header("location")) else ""
                 )
+                http_url(url)
             except ValueError:
                 url = ""
             if not url.startswith(allowed):

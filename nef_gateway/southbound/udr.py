@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.peers import Peers
+from nef_gateway.southbound.profiles import share_data
 from nef_gateway.southbound.service import Service
 from nef_gateway.spec import Json
 
@@ -26,6 +27,16 @@ class Udr:
     async def home_for(self, record: Json, subscriber: str | None) -> str:
         return (await self._records.serving(record.get("supi"), subscriber).targets())[0].home
 
+    async def locate(self, record_id: str, home: str) -> str:
+        """Where a record is now. Its UDR may have new names, or have had a fixed address."""
+        if self._records.peers.discovers:
+            homes = await self._homes(None)
+            if not any(share_data(home, t.home) for t in await self._records.targets()):
+                for each in homes:
+                    if await self._search(each, {"service-param-ids": record_id}):
+                        return each
+        return home
+
     async def put(self, record_id: str, record: Json, home: str) -> None:
         # Always whole: the UDR's patch type can neither set a correlation id nor clear a URI.
         records = self._records.serving(record.get("supi"), home=home)
@@ -41,14 +52,7 @@ class Udr:
         await self._records.call("GET", query={"service-param-ids": "probe"}, expect=(200, 404))
 
     async def search(self, query: Mapping[str, str]) -> list[Json]:
-        found = []
-        for home in await self._homes(None):
-            try:
-                found += await self._records.serving(home=home).search(query, _SEARCH_TIMEOUT)
-            except CoreError as error:
-                if error.status != 404:  # how some UDRs say that nothing matched
-                    raise
-        return found
+        return [r for home in await self._homes(None) for r in await self._search(home, query)]
 
     async def read(self, ids: Sequence[str]) -> dict[str, Json]:
         """Those that exist, by id. A single record has no GET."""
@@ -61,5 +65,18 @@ class Udr:
         # Without a resUri, only asking one at a time tells which is which.
         return {k: v for each in ids for k, v in (await self.read([each])).items()}
 
+    async def _search(self, home: str, query: Mapping[str, str]) -> list[Json]:
+        try:
+            return await self._records.serving(home=home).search(query, _SEARCH_TIMEOUT)
+        except CoreError as error:
+            if error.status != 404:  # how some UDRs say that nothing matched
+                raise
+            return []
+
     async def _homes(self, supi: str | None) -> list[str]:
-        return sorted({target.home for target in await self._records.serving(supi).targets()})
+        """One for each set of data."""
+        homes: list[str] = []
+        for target in await self._records.serving(supi).targets():
+            if not any(share_data(target.home, each) for each in homes):
+                homes.append(target.home)
+        return homes

@@ -69,9 +69,9 @@ class Authority:
         self.file = folder / "ca.pem"
         self._ca.cert_pem.write_to_path(self.file)
 
-    def issue(self, name):
+    def issue(self, name, key_type=trustme.KeyType.ECDSA):
         """Writes the files anew, and returns them as a configuration names them."""
-        issued = self._ca.issue_cert("127.0.0.1", common_name=name)
+        issued = self._ca.issue_cert("127.0.0.1", common_name=name, key_type=key_type)
         files = {
             "certificate": self._folder / f"{name}.pem",
             "private_key": self._folder / f"{name}.key",
