@@ -22,7 +22,9 @@ class SigningKeys:
     async def rotate(self, pem: bytes, overlap: float) -> None:
         """Only the key before it is kept, and counts for `overlap` seconds more."""
         await self._store.command("SET", keys.PREVIOUS_KEY_ENDS, time.time() + overlap)
-        await self._store.run_on("rotate_key", keys.SIGNING_KEYS, pem=pem.decode())
+        await self._store.run_on(
+            "rotate_key", keys.SIGNING_KEYS, pem=pem.decode(), keep=2 if overlap else 1
+        )
 
     async def previous_ends(self) -> float:
         return float(await self._store.command("GET", keys.PREVIOUS_KEY_ENDS) or 0)
