@@ -3,6 +3,7 @@
 import copy
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from marshmallow import fields
 from nef_gateway import __version__
 from nef_gateway.apis.base import Api
 from nef_gateway.auth.server import PATHS
+from nef_gateway.net.http1 import json_response
 from nef_gateway.spec import Json
 from nef_gateway.spec.location import SHAPES, GeographicArea
 
@@ -30,8 +32,9 @@ class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
 
     def __init__(self, apis: Sequence[Api], prefix: str) -> None:
         self._prefix = prefix
+        self._operations: list[tuple[str, str, Json]] = []
         about = {"title": "nef-gateway", "version": __version__}
-        super().__init__(url="/openapi.json", swagger_path="/docs", static_path="/docs/ui", **about)
+        super().__init__(url=None, **about)
         self.plugin = MarshmallowPlugin()
         self.spec = APISpec(
             about["title"],
@@ -53,18 +56,29 @@ class _OpenApi3(aiohttp_apispec.AiohttpApiSpec):  # type: ignore[misc]
 
     def _update_paths(self, data: Json, method: str, url_path: str) -> None:
         operation = {k: v for k, v in data.items() if k not in ("schemas", "produces")}
-        self.spec.path(url_path, operations={method: copy.deepcopy(operation)})
+        self._operations.append((url_path, method, operation))
 
-    def _add_swagger_web_page(self, app: web.Application, static_path: str, view_path: str) -> None:
+    @cached_property
+    def document(self) -> Json:
+        """Made when it is first asked for, which most processes never are."""
+        for path, method, operation in self._operations:
+            self.spec.path(path, operations={method: copy.deepcopy(operation)})
+        return self.spec.to_dict()
+
+    def add_routes(self, app: web.Application) -> None:
         # Our own page: the bundled one would ask validator.swagger.io for a badge.
-        pages = {view_path: Path(__file__).with_name("docs.html")}
+        pages = {"/docs": Path(__file__).with_name("docs.html")}
         bundle = Path(aiohttp_apispec.__file__).with_name("static")
-        pages |= {f"{static_path}/{name}": bundle / name for name in _UI_FILES}
+        pages |= {f"/docs/ui/{name}": bundle / name for name in _UI_FILES}
 
         async def serve(request: web.Request) -> web.FileResponse:
             return web.FileResponse(pages[request.path.removeprefix(self._prefix)])
 
+        async def describe(_request: web.Request) -> web.Response:
+            return json_response(self.document)
+
         app.add_routes(web.get(path, serve) for path in pages)
+        app.router.add_get("/openapi.json", describe)
 
 
 def _shapes(converter: Any, field: fields.Field[Any], **_: Any) -> Json:
@@ -80,4 +94,6 @@ def publish(app: web.Application, apis: Sequence[Api], prefix: str) -> None:
     """Call this once every route has been added."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", web.NotAppKeyWarning)
-        _OpenApi3(apis, prefix).register(app, in_place=True)
+        description = _OpenApi3(apis, prefix)
+        description.register(app, in_place=True)
+    description.add_routes(app)

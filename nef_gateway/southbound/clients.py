@@ -47,7 +47,8 @@ async def _close(clients: Iterable[Client]) -> None:
 
 
 def _negotiating(tls: ClientTls) -> Client:
-    tls.context("core.tls")  # for its clear messages, and its check that the key fits
+    if tls.ca or tls.certificate:
+        tls.context("core.tls")  # for its clear messages, and its check that the key fits
     builder = _builder().http2(True)
     try:
         if tls.ca:
