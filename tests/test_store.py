@@ -3,6 +3,7 @@
 import pytest
 
 from nef_gateway.settings.store import StoreSettings, Url
+from nef_gateway.spec.problem import Problem
 from nef_gateway.store.connection import Store, connect
 from nef_gateway.store.dead_letters import DeadLetters
 from nef_gateway.store.keys import Ref
@@ -114,3 +115,14 @@ async def test_failing_writers_do_not_put_recovery_off(writes, valkey):
         await writes.release(await writes.begin(REF), done=[], failed=True)
 
     assert valkey.client.zscore("nef:{fleet}:recovery", REF.member) == due
+
+
+@pytest.mark.parametrize("tidying", [False, True])
+async def test_an_event_that_a_delete_has_overtaken_is_not_acknowledged(writes, outbox, tidying):
+    await create(writes)
+    await writes.commit(await writes.begin(REF), None, keep=tidying)
+
+    with pytest.raises(Problem) as raised:
+        await outbox.offer(REF, [numbered(0)])
+
+    assert raised.value.status == 404

@@ -84,7 +84,10 @@ class Outbox:
 
     async def offer(self, ref: Ref, messages: Sequence[Message]) -> None:
         encoded = [message.encode() for message in messages]
-        if not await self._run("offer", ref, messages=encoded, max_backlog=self._max_backlog):
+        answer = await self._run("offer", ref, messages=encoded, max_backlog=self._max_backlog)
+        if answer == b"gone":
+            raise problem.no_such_resource()
+        if not answer:
             raise backlog_full()
 
     async def claim(self, af: str, limit: int, lease: float) -> Due[Attempt]:

@@ -1,5 +1,9 @@
 -- Queues the core's events, all or none. Returns 0 if the AF's backlog has no room for them.
 local id = args.id
+-- A delete may have come since the caller was checked. Its events would be dropped, and not refused.
+if redis.call('EXISTS', key('resource', id)) + redis.call('HEXISTS', key('intent', id), 'secret') == 0 then
+  return 'gone'
+end
 local writing = redis.call('HEXISTS', key('intent', id), 'owner') == 1
 local messages = writing and args.messages or wanted(id, args.messages)
 local last = redis.call('LINDEX', key(writing and 'early' or 'queue', id), -1)
