@@ -9,7 +9,7 @@ demo: $(INSTALLED)-run
 	$(BIN)/nef-gateway demo $(ARGS)
 
 test: $(INSTALLED)-dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 drill: $(INSTALLED)-dev
 	$(BIN)/python -m tests.drill $(ARGS)

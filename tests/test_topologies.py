@@ -107,15 +107,15 @@ async def test_a_slot_on_the_move_gives_503_and_then_all_its_data(
 ):
     with Cluster(tmp_path) as store:
         await store.form()
-        af = await (await start(store=store.settings)).af()
+        # No rate limit: its key would stay behind in the slot, expired and unlisted.
+        af = await (await start(store=store.settings, afs={"fleet": {"limits": None}})).af()
         links = [await af.create(v2x()) for _ in range(3)]
         slot, source = key_slot(b"fleet"), store.holder("fleet")
         target = next(each for each in store.servers[:3] if each is not source)
         store.ask(target, "SETSLOT", slot, "IMPORTING", store.ask(source, "MYID"))
         store.ask(source, "SETSLOT", slot, "MIGRATING", store.ask(target, "MYID"))
 
-        # The rate limiter's key may expire, and must not be the last one left.
-        for key in sorted(source.client.keys("nef:{fleet}:*"), key=lambda k: b"rate" not in k):
+        for key in source.client.keys("nef:{fleet}:*"):
             source.client.migrate("127.0.0.1", target.port, key, 0, 5000)
             assert (await af.post(v2x())).status == 503
         for each in (target, source):
