@@ -37,5 +37,5 @@ $(INSTALLED)-run: setup.cfg constraints.txt | $(BIN)/pip
 	@touch $@
 
 $(INSTALLED)-dev: setup.cfg constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
 	@touch $@ $(INSTALLED)-run
