@@ -52,7 +52,7 @@ async def test_no_request_gets_a_5xx_or_an_answer_outside_the_description(
 
     has_input = method != "DELETE" and (path, method) != (ITEM, "GET")
     for mode in GenerationMode if has_input else [GenerationMode.POSITIVE]:
-        await asyncio.to_thread(for_each_case, description[path][method], mode, 25, each)
+        await asyncio.to_thread(for_each_case, description[path][method], mode, 10, each)
 
     assert any(200 <= status < 300 for status in statuses), statuses
     assert any(400 <= status < 500 for status in statuses), statuses

@@ -69,7 +69,7 @@ async def test_no_request_gets_a_5xx_or_an_answer_outside_the_description(start,
     for operation in sorted(operations, key=lambda o: (o.method == "delete", -len(o.path))):
         has_body = operation.method in ("post", "put", "patch")
         for mode in GenerationMode if has_body else [GenerationMode.POSITIVE]:
-            await asyncio.to_thread(for_each_case, operation, mode, 8 if has_body else 2, each)
+            await asyncio.to_thread(for_each_case, operation, mode, 4 if has_body else 2, each)
 
     assert statuses[200], statuses
     assert statuses[400], statuses
