@@ -2,7 +2,8 @@
 
 import asyncio
 import hashlib
-from collections.abc import AsyncIterator, Awaitable, Callable
+import time
+from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from importlib.resources import files
 from typing import Any
@@ -10,7 +11,6 @@ from typing import Any
 import orjson
 import structlog
 from redis import exceptions
-from redis.asyncio import Redis
 
 from nef_gateway import tasks
 from nef_gateway.errors import StartupError
@@ -18,6 +18,7 @@ from nef_gateway.settings.store import StoreSettings
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store import keys
 from nef_gateway.store.servers import FAILURES, Servers, describe
+from nef_gateway.store.trips import Command, Unconfirmed
 
 _LIBRARY = ("_base", "_queue", "_lease", "_idempotency")
 # Losing these to a failover loses nothing that was promised.
@@ -26,6 +27,7 @@ _UNCONFIRMED = (
     *("claim_deliveries", "claim_expired", "delivered", "failed"),
 )
 _NOT_EXECUTED = (exceptions.MovedError, exceptions.ReadOnlyError)
+_WORTH_A_REPEAT = (*_NOT_EXECUTED, exceptions.NoScriptError, exceptions.ConnectionError)
 _SILENCE = (exceptions.ConnectionError, exceptions.TimeoutError, OSError)
 
 log = structlog.get_logger()
@@ -38,10 +40,6 @@ class StoreUnavailable(Problem):
         super().__init__(503, "STORE_UNAVAILABLE", "The gateway's store is not answering. Retry.")
 
 
-class _Unconfirmed(exceptions.RedisError):
-    pass
-
-
 def milliseconds(seconds: float) -> int:
     return round(seconds * 1000)
 
@@ -50,7 +48,7 @@ class Store:
     def __init__(self, servers: Servers, settings: StoreSettings) -> None:
         self.servers = servers
         self.timeout = settings.timeout
-        self._wait = settings.wait if settings.wait.replicas or settings.wait.aof else None
+        self._waits = settings.wait.replicas > 0 or settings.wait.aof
         sources = {
             file.name.removesuffix(".lua"): file.read_bytes()
             for file in (files(__package__) / "lua").iterdir()
@@ -61,27 +59,19 @@ class Store:
             for name, source in sources.items()
         }
 
-    async def run(self, script: str, af: str, **arguments: Any) -> Any:
+    def run(self, script: str, af: str, **arguments: Any) -> Coroutine[Any, Any, Any]:
         """Run lua/<script>.lua on one AF's keys. An argument that is None is nil there."""
-        return await self.run_on(script, keys.prefix(af), **arguments)
+        return self.run_on(script, keys.prefix(af), **arguments)
 
-    async def run_on(self, script: str, key: str, /, **arguments: Any) -> Any:
+    def run_on(self, script: str, key: str, /, **arguments: Any) -> Coroutine[Any, Any, Any]:
         digest, source = self._scripts[script]
         present = orjson.dumps({k: v for k, v in arguments.items() if v is not None})
-        confirm = self._wait is not None and script not in _UNCONFIRMED
+        confirm = self._waits and script not in _UNCONFIRMED
+        return self._call(key, ("EVALSHA", digest, 1, key, present), source, confirm=confirm)
 
-        async def evaluate(redis: Redis) -> Any:
-            send = self._confirmed if confirm else Redis.execute_command
-            try:
-                return await send(redis, "EVALSHA", digest, 1, key, present)
-            except exceptions.NoScriptError:
-                return await send(redis, "EVAL", source, 1, key, present)
-
-        return await self._call(key, evaluate, confirm=confirm)
-
-    async def command(self, name: str, key: str, *arguments: Any) -> Any:
+    def command(self, name: str, key: str, *arguments: Any) -> Coroutine[Any, Any, Any]:
         """One plain command that bears a repeat, on the server that holds the key."""
-        return await self._call(key, lambda redis: redis.execute_command(name, key, *arguments))
+        return self._call(key, (name, key, *arguments))
 
     async def ping(self) -> None:
         try:
@@ -91,51 +81,35 @@ class Store:
             raise StoreUnavailable from None
 
     async def _call(
-        self, key: str, operation: Callable[[Redis], Awaitable[Any]], *, confirm: bool = False
+        self, key: str, command: Command, source: bytes = b"", *, confirm: bool = False
     ) -> Any:
-        server = self.servers.holding(key)
+        server, deadline = self.servers.holding(key), time.monotonic() + self.timeout
         if not server.answering.allows() or (confirm and not server.confirming.allows()):
             raise StoreUnavailable
         try:
-            async with asyncio.timeout(self.timeout):
-                try:
-                    result = await operation(server.redis)
-                except _NOT_EXECUTED:
-                    await self.servers.refresh()
-                    result = await operation(self.servers.holding(key).redis)
-                except exceptions.ConnectionError:
-                    # Perhaps a connection that a restart left dead. But a repeat writes nothing,
-                    # so its WAIT would confirm nothing.
-                    if confirm:
-                        raise
-                    result = await operation(server.redis)
+            try:
+                result = await server.send(command, confirm)
+            except _WORTH_A_REPEAT as error:
+                # Perhaps a connection that a restart left dead. But a repeat writes nothing,
+                # so its WAIT would confirm nothing.
+                if confirm and isinstance(error, exceptions.ConnectionError):
+                    raise
+                async with asyncio.timeout(deadline - time.monotonic()):
+                    if isinstance(error, _NOT_EXECUTED):
+                        await self.servers.refresh()
+                    if source:  # whichever server it is now may not know the script
+                        command = ("EVAL", source, *command[2:])
+                    result = await self.servers.holding(key).send(command, confirm)
         except FAILURES as error:
             log.error("store call failed", server=str(server.place), error=describe(error))
             if isinstance(error, _SILENCE):
                 server.answering.failed()
-            elif isinstance(error, _Unconfirmed):
+            elif isinstance(error, Unconfirmed):
                 server.confirming.failed()
             raise StoreUnavailable from None
         server.answering.succeeded()
         if confirm:
             server.confirming.succeeded()
-        return result
-
-    async def _confirmed(self, redis: Redis, *command: Any) -> Any:
-        """WAIT covers only its own connection's writes, so the two travel together."""
-        assert self._wait
-        replicas, patience = self._wait.replicas, milliseconds(self.timeout / 2)
-        pipeline = redis.pipeline(transaction=False)
-        pipeline.execute_command(*command)
-        wait = ("WAITAOF", 1) if self._wait.aof else ("WAIT",)
-        pipeline.execute_command(*wait, replicas, patience)
-        result, confirmed = answers = await pipeline.execute(raise_on_error=False)
-        for answer in answers:
-            if isinstance(answer, Exception):
-                raise answer
-        on_disk, copies = confirmed if self._wait.aof else (1, confirmed)
-        if not on_disk or copies < replicas:
-            raise _Unconfirmed(f"store.wait was not met: {copies} of {replicas} replicas confirmed")
         return result
 
 

@@ -8,7 +8,7 @@ class Rates:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    async def admit(self, af: str, per_second: int | None) -> None:
-        if per_second and not await self._store.run("rate", af, rate=per_second):
+    async def admit(self, af: str, per_second: int) -> None:
+        if not await self._store.run("rate", af, rate=per_second):
             detail = f"limits.requests_per_second allows {per_second} a second. Slow down."
             raise Problem(429, "NF_CONGESTION_RISK", detail)

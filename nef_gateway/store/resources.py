@@ -1,7 +1,6 @@
 """Reading committed resources."""
 
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import orjson
@@ -16,8 +15,7 @@ _PAGE_ITEMS = 200
 _PAGE_BYTES = 512 * 1024
 
 
-@dataclass(frozen=True)
-class Resource:
+class Resource(NamedTuple):
     body: Json  # what the AF sees
     core: Json  # what the core must hold; never for the AF's eyes
     secret: str  # the unguessable part of its callback addresses

@@ -25,6 +25,7 @@ from nef_gateway.net.sockets import Address
 from nef_gateway.settings.store import Sentinel, StoreSettings
 from nef_gateway.settings.tls import ClientTls
 from nef_gateway.settings.values import Secret
+from nef_gateway.store.trips import Command, Trips
 
 FAILURES = (RedisError, OSError)  # the second includes TimeoutError
 _CONNECTIONS = 64
@@ -48,11 +49,21 @@ class _TlsConnection(Connection):
 
 
 class Server:
-    def __init__(self, place: _Place, redis: Redis, timeout: float) -> None:
+    def __init__(self, place: _Place, redis: Redis, settings: StoreSettings) -> None:
         self.place = place
         self.redis = redis
-        self.answering = Breaker(timeout)
-        self.confirming = Breaker(timeout)  # apart, since a lost replica need not stop reads
+        # Apart, since a lost replica need not stop or delay reads.
+        self.answering, self.confirming = Breaker(settings.timeout), Breaker(settings.timeout)
+        self._plain = Trips(redis, settings.timeout)
+        self._confirmed = Trips(redis, settings.timeout, settings.wait)
+
+    def send(self, command: Command, confirm: bool) -> asyncio.Future[Any]:
+        return (self._confirmed if confirm else self._plain).send(command)
+
+    async def close(self) -> None:
+        await self._plain.close()
+        await self._confirmed.close()
+        await self.redis.aclose()
 
 
 class Servers:
@@ -110,7 +121,7 @@ class Servers:
         for server in [*self._known.values(), *self._sentinels.values()]:
             with contextlib.suppress(*FAILURES):
                 async with asyncio.timeout(self._settings.timeout):
-                    await server.redis.aclose()
+                    await server.close()
 
     async def _ask_sentinels(self, sentinel: Sentinel) -> list[tuple[int, _Place]]:
         async def ask(place: Address) -> Any:
@@ -178,7 +189,7 @@ class Servers:
             retry=Retry(NoBackoff(), 0),
             **options,
         )
-        return Server(place, Redis.from_pool(pool), self._settings.timeout)
+        return Server(place, Redis.from_pool(pool), self._settings)
 
 
 def describe(error: BaseException) -> str:

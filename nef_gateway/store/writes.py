@@ -4,11 +4,10 @@ import asyncio
 import random
 import secrets
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Awaitable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -26,8 +25,7 @@ from nef_gateway.store.resources import Resource, index_member
 _RETRY_DELAY = 0.5
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     """A resource as it is to be stored."""
 
     resource: Resource
@@ -194,12 +192,12 @@ class Writes:
                     return owner, asked + self._lease, answer
         raise problem.congested("Other requests are still changing this resource. Retry.")
 
-    async def _run_under(self, script: str, lease: Lease, /, **arguments: Any) -> Any:
+    def _run_under(self, script: str, lease: Lease, /, **arguments: Any) -> Awaitable[Any]:
         held = {"scope": lease.scope.member, "owner": lease.owner, "places": lease.places}
-        return await self._run(script, lease.ref, **held, **arguments)
+        return self._run(script, lease.ref, **held, **arguments)
 
-    async def _run(self, script: str, ref: Ref, **arguments: Any) -> Any:
-        return await self._store.run(script, ref.af, id=ref.member, **self._times, **arguments)
+    def _run(self, script: str, ref: Ref, **arguments: Any) -> Awaitable[Any]:
+        return self._store.run(script, ref.af, id=ref.member, **self._times, **arguments)
 
 
 # Documents travel as strings, since Lua's JSON would round numbers and confuse [] with {}.

@@ -1,0 +1,66 @@
+"""Commands that share a round trip each get their own answer, and their own failure."""
+
+import asyncio
+import signal
+
+import pytest
+
+from nef_gateway.settings.store import StoreSettings, Url, Wait
+from nef_gateway.store.connection import StoreUnavailable, connect
+
+
+def connected(server, **settings):
+    return connect(StoreSettings(url=Url.parse(server.url), **settings))
+
+
+async def test_writes_that_come_together_share_one_wait(durable_valkey):
+    async with connected(durable_valkey, wait=Wait(aof=True)) as store:
+        await store.run_on("title", "first", af="fleet")  # so that the server knows the script
+        durable_valkey.client.config_resetstat()
+
+        taking = (store.run_on("title", f"t{n // 2}", af=str(n), keep=True) for n in range(50))
+
+        assert await asyncio.gather(*taking) == [1, 0] * 25
+    assert durable_valkey.client.info("commandstats")["cmdstat_waitaof"]["calls"] == 1
+
+
+async def test_no_write_of_an_unconfirmed_trip_succeeds(valkey):
+    async with connected(valkey, wait=Wait(replicas=1), timeout=0.2) as store:
+        writes = (store.run_on("title", f"t{n}", af="fleet", keep=True) for n in range(3))
+
+        *written, read = await asyncio.gather(
+            *writes, store.command("EXISTS", "other"), return_exceptions=True
+        )
+
+    assert [type(each) for each in written] == [StoreUnavailable] * 3
+    assert read == 0
+
+
+async def test_one_commands_trouble_is_no_others(valkey):
+    valkey.client.mset({"a": "1", "b": "2"})
+    async with connected(valkey) as store:
+        commands = [("GET", "a"), ("HGET", "a", "x"), ("GET", "\ud800"), ("GET", "a"), ("GET", "b")]
+        calls = [asyncio.create_task(store.command(*command)) for command in commands]
+        await asyncio.sleep(0)
+        calls[3].cancel()
+
+        first, *troubled, last = await asyncio.gather(*calls, return_exceptions=True)
+
+    assert (first, last) == (b"1", b"2")
+    assert list(map(type, troubled)) == [
+        StoreUnavailable,
+        UnicodeEncodeError,
+        asyncio.CancelledError,
+    ]
+
+
+async def test_an_answer_that_comes_too_late_goes_to_nobody(durable_valkey):
+    durable_valkey.client.mset({"a": "1", "b": "2"})
+    async with connected(durable_valkey, timeout=1) as store:
+        assert await store.command("GET", "a") == b"1"
+        durable_valkey.process.send_signal(signal.SIGSTOP)
+        with pytest.raises(StoreUnavailable):
+            await store.command("GET", "a")
+        durable_valkey.process.send_signal(signal.SIGCONT)
+
+        assert await store.command("GET", "b") == b"2"
