@@ -5,7 +5,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError
 
-from nef_gateway.spec import Json, pointer, problem
+from nef_gateway.spec import Json, pointer, problem, shortcut
 from nef_gateway.spec.fields import REQUIRED
 from nef_gateway.spec.problem import Fault
 
@@ -24,15 +24,15 @@ def flatten(messages: Any, at: Steps = ()) -> Iterator[tuple[Steps, str]]:
 
 
 def check(schema: Schema, sent: Any, mandatory: Container[str] = ()) -> tuple[Json, list[Fault]]:
-    """What was valid, and every fault. `mandatory` names attributes that get the graver cause."""
+    """What was valid, and every fault. `mandatory` attributes count as gravely as required ones."""
     try:
-        return schema.load(sent), []
+        return shortcut.load(schema, sent), []
     except ValidationError as error:
-        faults = []
+        faults, required = [], [name for name, field in schema.fields.items() if field.required]
         for steps, reason in flatten(error.messages):
             if reason == REQUIRED:
                 cause = problem.MISSING
-            elif steps and steps[0] in mandatory:
+            elif steps and (steps[0] in mandatory or steps[0] in required):
                 cause = problem.MANDATORY_INCORRECT
             else:
                 cause = problem.OPTIONAL_INCORRECT
@@ -41,8 +41,7 @@ def check(schema: Schema, sent: Any, mandatory: Container[str] = ()) -> tuple[Js
 
 
 def load(schema: Schema, sent: Any) -> Json:
-    required = [name for name, field in schema.fields.items() if field.required]
-    loaded, faults = check(schema, sent, required)
+    loaded, faults = check(schema, sent)
     if faults:
         raise problem.invalid(faults)
     return loaded
