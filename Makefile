@@ -3,7 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test drill lint constraints
+# The tests start some hundred processes, and each would compile its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test drill bench lint constraints
 
 demo: $(INSTALLED)-run
 	$(BIN)/nef-gateway demo $(ARGS)
@@ -13,6 +16,9 @@ test: $(INSTALLED)-dev
 
 drill: $(INSTALLED)-dev
 	$(BIN)/python -m tests.drill $(ARGS)
+
+bench: $(INSTALLED)-bench
+	$(BIN)/python -m tests.bench $(ARGS)
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
@@ -24,7 +30,7 @@ lint: $(INSTALLED)-dev
 constraints:
 	rm -rf build/constraints
 	$(PYTHON) -m venv build/constraints
-	build/constraints/bin/pip install --quiet --editable '.[dev]'
+	build/constraints/bin/pip install --quiet --editable '.[dev,bench]'
 	{ echo '# Written by `make constraints`.'; \
 	  build/constraints/bin/pip freeze --all --exclude pip --exclude-editable; } > constraints.txt
 
@@ -39,3 +45,7 @@ $(INSTALLED)-run: setup.cfg constraints.txt | $(BIN)/pip
 $(INSTALLED)-dev: setup.cfg constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
 	@touch $@ $(INSTALLED)-run
+
+$(INSTALLED)-bench: $(INSTALLED)-dev
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,bench]'
+	@touch $@

@@ -1,0 +1,1 @@
+"""Benchmarks on loopback. docs/performance.md has the method and the figures."""

@@ -1,0 +1,49 @@
+import platform
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import psutil
+import uvloop
+
+from tests.bench import scale, soak, speed
+from tests.bench.stage import set_up
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(speed.creates, speed.reads, speed.notifications, speed.latency),
+        *(scale.subscriptions, scale.listing, scale.idle, scale.areas, scale.body, soak.soak),
+    )
+}
+
+
+class Size(NamedTuple):
+    rounds: int
+    operations: int
+    subscriptions: int
+    minutes: float
+
+
+async def run(part, size):
+    with tempfile.TemporaryDirectory(prefix="nef-bench-") as folder:
+        async with set_up(Path(folder)) as stage:
+            await part(stage, size)
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--rounds", type=click.IntRange(1), default=7, show_default=True)
+@click.option("--operations", type=click.IntRange(100), default=3000, help="A round.  [3000]")
+@click.option("--subscriptions", type=click.IntRange(10_000), default=1_000_000, show_default=True)
+@click.option("--minutes", type=click.FloatRange(0.1), default=10, help="Of the soak.  [10]")
+def main(parts, **size):
+    """Measure these parts, or all. A figure is a median, with the least and the most of a round."""
+    click.echo(f"{psutil.cpu_count()} cores, Python {platform.python_version()}")
+    for name in parts or PARTS:
+        click.echo(f"\n{name}")
+        uvloop.run(run(PARTS[name], Size(**size)))
+
+
+main()

@@ -1,0 +1,126 @@
+"""The gateway beside the baselines."""
+
+import statistics
+from functools import partial
+
+from nef_gateway.store.keys import Ref
+from nef_gateway.store.outbox import Message, Outbox
+from tests.bench import bodies
+from tests.bench.figures import cost, in_turns, judge, ratios, show, show_costs, spread
+from tests.bench.load import Caller, paths_of
+from tests.support import contract
+from tests.support.af import SUCCESS
+from tests.support.waiting import eventually
+
+
+def creating(caller, count, af="fleet", **shape):
+    path = bodies.collection(af)
+    return [caller.request("POST", path, bodies.subscription(n, **shape)) for n in range(count)]
+
+
+async def sending(server, caller, requests):
+    return await cost(server, len(requests), caller.closed_loop(requests))
+
+
+async def _beside_floor(stage, **settings):
+    gateway = await stage.gateway(**settings)
+    floor = await stage.baseline("floor", gateway.store)
+    return {"gateway": (gateway, await gateway.log_in()), "floor": (floor, Caller(floor.port))}
+
+
+def _turns(servers, requests_for):
+    return {
+        name: partial(sending, server, caller, requests_for(name, caller))
+        for name, (server, caller) in servers.items()
+    }
+
+
+async def creates(stage, size):
+    limited = bodies.GRANTS | {"limits": {"requests_per_second": 1_000_000}}
+    servers = await _beside_floor(stage, afs={"fleet": bodies.GRANTS, "limited": limited})
+    gateway, _ = servers["gateway"]
+    servers["gateway, with a rate limit"] = gateway, await gateway.log_in("limited")
+    if contract.FOLDER:
+        usual = await stage.baseline("usual")
+        servers["Connexion"] = usual, Caller(usual.port)
+    else:
+        show("Connexion", "left out: set NEF_3GPP_OPENAPI")
+
+    def requests_for(name, caller):
+        return creating(caller, size.operations, "limited" if "limit" in name else "fleet")
+
+    found = await in_turns(size.rounds, _turns(servers, requests_for))
+    show_costs(found)
+    judge("per CPU second, of the floor's", ratios(found["floor"], found["gateway"]), at_least=0.7)
+    if contract.FOLDER:
+        judge("of Connexion's", ratios(found["Connexion"], found["gateway"]), at_least=1)
+    with_store = ratios(found["floor"], found["gateway"], "total")
+    show("of the floor's, with the store's CPU", spread(with_store, 2))
+
+
+async def reads(stage, size):
+    servers, paths = await _beside_floor(stage), {}
+    for name, (_, caller) in servers.items():
+        paths[name] = paths_of(await caller.closed_loop(creating(caller, size.operations)))
+
+    def requests_for(name, caller):
+        return [caller.request("GET", path) for path in paths[name] * 4]
+
+    found = await in_turns(size.rounds, _turns(servers, requests_for))
+    show_costs(found)
+    judge("per CPU second, of the floor's", ratios(found["floor"], found["gateway"]), at_least=0.7)
+
+
+async def notifications(stage, size):
+    """One event for each subscription, so that no two share a POST."""
+    (gateway, caller), (floor, bare) = (await _beside_floor(stage)).values()
+    count = size.operations
+    requests = creating(caller, count, notificationDestination=stage.webhook)
+    paths = paths_of(await caller.closed_loop(requests))
+    outbox = Outbox(await stage.client_of(gateway.store), max_backlog=count, max_dead_letters=1)
+    event = {"subscription": f"http://127.0.0.1:{gateway.port}{paths[0]}", "reportEvent": SUCCESS}
+
+    async def arrival(total):
+        def acknowledged():
+            return stage.received >= total and not gateway.store.client.get("nef:{fleet}:backlog")
+
+        await eventually(acknowledged)
+        assert stage.received == total
+
+    async def from_queue():
+        with gateway.paused():
+            for path in paths:
+                await outbox.offer(Ref(bodies.API, "fleet", path[-40:]), [Message(event)])
+        return await cost(gateway, count, arrival(stage.received + count))
+
+    async def from_loop():
+        order = {"url": stage.webhook, "count": count, "body": [event]}
+        return await cost(floor, count, bare.closed_loop([bare.request("POST", "/notify", order)]))
+
+    found = await in_turns(size.rounds, {"gateway": from_queue, "POST loop": from_loop})
+    show_costs(found)
+    judge(
+        "per CPU second, of the loop's", ratios(found["POST loop"], found["gateway"]), at_least=0.3
+    )
+
+
+async def latency(stage, size):
+    servers = await _beside_floor(stage)
+    turns = _turns(servers, lambda _, caller: creating(caller, size.operations))
+    peak = (await in_turns(3, {"gateway": turns["gateway"]}))["gateway"]
+    rate = 1e6 / statistics.median(each.elapsed for each in peak) / 2
+
+    async def percentiles(caller):
+        seconds = await caller.open_loop(creating(caller, size.operations), rate, seed=1)
+        cuts = statistics.quantiles(seconds, n=100)
+        return cuts[49] * 1000, cuts[98] * 1000
+
+    found = await in_turns(
+        size.rounds, {n: partial(percentiles, c) for n, (_, c) in servers.items()}
+    )
+    show("half of the gateway's peak", f"{rate:,.0f} creates a second")
+    for name, results in found.items():
+        p50, p99 = zip(*results, strict=True)
+        show(name, f"p50 {spread(p50, 1)} ms, p99 {spread(p99, 1)} ms")
+    pairs = zip(found["gateway"], found["floor"], strict=True)
+    judge("p99, times the floor's", [ours[1] / floor[1] for ours, floor in pairs], at_most=2)
