@@ -1,9 +1,12 @@
 """Log output: JSON lines, or coloured text on a terminal."""
 
+import json
 import logging
 import re
 import sys
+from contextlib import suppress
 
+import orjson
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
@@ -11,7 +14,11 @@ _SUPI = re.compile(r"\b(imsi|nai|gci|gli)-[^\s\"',;/]+")
 
 
 def mask_supis(text: str) -> str:
-    return _SUPI.sub(r"\1-***", text)
+    return _SUPI.sub(_masked, text)
+
+
+def _masked(supi: re.Match[str]) -> str:
+    return f"{supi[1]}-***"
 
 
 def _mask_values(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
@@ -21,12 +28,18 @@ def _mask_values(_logger: WrappedLogger, _method: str, event: EventDict) -> Even
     }
 
 
+def _as_json(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
+    """In ASCII, so that no character can pass for the end of a line. orjson cannot promise that."""
+    with suppress(TypeError):
+        if (line := orjson.dumps(event, default=repr)).isascii():
+            return line.decode()
+    return json.dumps(event, default=repr, separators=(",", ":"))
+
+
 def configure(level: int = logging.INFO) -> None:
     renderer: Processor = (
         # Quoted values keep a peer's newlines and escape codes from passing as our own.
-        structlog.dev.ConsoleRenderer(repr_native_str=True)
-        if sys.stderr.isatty()
-        else structlog.processors.JSONRenderer()
+        structlog.dev.ConsoleRenderer(repr_native_str=True) if sys.stderr.isatty() else _as_json
     )
     processors: list[Processor] = [
         structlog.contextvars.merge_contextvars,
@@ -39,6 +52,7 @@ def configure(level: int = logging.INFO) -> None:
         processors=[*processors, renderer],
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        cache_logger_on_first_use=True,
     )
     libraries = logging.StreamHandler()
     libraries.setFormatter(

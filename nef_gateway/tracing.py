@@ -2,11 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import AbstractContextManager, asynccontextmanager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
 from nef_gateway.errors import StartupError
+
+_Attributes = dict[str, Any]
 
 _PARENT = "traceparent"
 
@@ -46,13 +48,17 @@ async def exporting(endpoint: str | None, ratio: float) -> AsyncIterator[None]:
             await asyncio.to_thread(tracer.provider.shutdown)
 
 
-@contextmanager
-def span(name: str, received: Mapping[str, str] | None = None) -> Iterator[dict[str, Any]]:
+def span(
+    name: str, received: Mapping[str, str] | None = None
+) -> AbstractContextManager[_Attributes]:
     """For a request with these headers, or else one that we send. Yields attributes to fill."""
-    attributes: dict[str, Any] = {}
-    if (tracer := _tracer.get()) is None:
-        yield attributes
-        return
+    tracer = _tracer.get()
+    return _span(tracer, name, received) if tracer else nullcontext({})
+
+
+@contextmanager
+def _span(tracer: _Tracer, name: str, received: Mapping[str, str] | None) -> Iterator[_Attributes]:
+    attributes: _Attributes = {}
     kind, parent = tracer.kinds.CLIENT, None
     if received is not None:
         kind = tracer.kinds.SERVER

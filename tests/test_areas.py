@@ -14,7 +14,8 @@ import shapely
 from nef_gateway.apis.areas import resolve
 from nef_gateway.errors import StartupError
 from nef_gateway.geo import geojson
-from nef_gateway.geo.tracking_areas import TrackingArea, TrackingAreas
+from nef_gateway.geo.shapes import Surfaces
+from nef_gateway.geo.tracking_areas import TrackingAreas
 from tests.support.af import routed, v2x
 from tests.support.configuration import CONFIG
 from tests.support.waiting import PATIENCE, eventually
@@ -124,7 +125,8 @@ async def test_without_a_map_no_area_matches(start):
 
 def test_shapes_cross_the_antimeridian():
     boxes = [(179.9, 0, 180, 1), (-180, 0, -179.9, 1), (0, 0, 1, 1)]
-    known = TrackingAreas([TrackingArea(tai(n), shapely.box(*b), {}) for n, b in enumerate(boxes)])
+    surfaces = Surfaces([shapely.box(*each) for each in boxes])
+    known = TrackingAreas([tai(n) for n in range(3)], touched_by=surfaces.touched_by)
 
     for area in (
         circle(5000, {"lon": 179.99, "lat": 0.5}),
@@ -135,12 +137,11 @@ def test_shapes_cross_the_antimeridian():
 
 
 def test_limits_are_faults_of_the_area_that_passes_them():
-    known = TrackingAreas(
-        [TrackingArea(tai(n), shapely.Polygon(), {"A1": "x"}) for n in range(4000)]
-    )
+    tais = [tai(n) for n in range(4000)]
+    known = TrackingAreas(tais, [{"A1": "x"}] * len(tais), Surfaces([]).touched_by)
     areas = [circle(200_000, {"lon": 0, "lat": 89}), *[address(A1="x")] * 4]
 
-    _, faults = resolve({"areas": areas}, {"/areas/*": ""}, [], known)
+    _, faults = resolve({f"/areas/{n}": area for n, area in enumerate(areas)}, [], known)
 
     assert [fault[:2] for fault in faults] == [
         ("/areas/0", "must not enclose a pole"),

@@ -1,4 +1,4 @@
-"""Merge patch and feature negotiation, over generated input."""
+"""Merge patch, pointers, feature negotiation and addresses, over generated input."""
 
 import copy
 
@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nef_gateway.apis.service_parameter.tables import FEATURES
+from nef_gateway.geo.tracking_areas import TrackingAreas
+from nef_gateway.spec import pointer
 from nef_gateway.spec.merge_patch import merge_patch
 
 names = st.sampled_from("abc")
@@ -66,12 +68,50 @@ def test_a_patch_is_idempotent_and_changes_neither_argument(target, patch):
     assert (target, patch) == originals
 
 
+def nodes(value, at=()):
+    yield at, value
+    if isinstance(value, dict | list):
+        for step, child in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from nodes(child, (*at, step))
+
+
+@given(documents)
+def test_one_walk_finds_what_each_pattern_names(document):
+    patterns = ["/a", "/a/*", "/a/*/b", "/b/c", "/c/*/*"]
+
+    assert sorted(pointer.find_each(document, patterns)) == sorted(
+        (pattern, pointer.join(at), value)
+        for at, value in nodes(document)
+        for pattern in patterns
+        if len(steps := pattern.split("/")[1:]) == len(at)
+        and all(step in ("*", name) for step, name in zip(steps, at, strict=True))
+    )
+
+
+def test_a_key_is_never_taken_for_a_wildcard_or_a_step():
+    assert pointer.find({"a": {"~/": 1, "*": 2}, "*": 3}, "/a/*") == [("/a/~0~1", 1), ("/a/*", 2)]
+
+
+addresses = st.dictionaries(st.sampled_from(["country", "A1", "A3", "RD"]), st.sampled_from("xy"))
+
+
+@given(st.lists(addresses, max_size=12), addresses.filter(bool))
+def test_an_address_matches_those_within_it_and_those_around_it(known, wanted):
+    found = TrackingAreas(known, known).covering({"civicAddress": wanted})
+
+    assert found == [
+        each
+        for each in known
+        if each and (each.items() <= wanted.items() or wanted.items() <= each.items())
+    ]
+
+
 # By number, from TS 29.522 table 5.11.3-1.
 PREREQUISITES = {4: {5}, 8: {1}, 10: {3, 6}, 13: {6}}
 
 
 def negotiate(offered):
-    return FEATURES.offer(FEATURES.agree(offered))
+    return FEATURES.answer(offered)
 
 
 @given(

@@ -35,9 +35,11 @@ async def test_counters_add_up_across_workers(configure, http):
         for _ in range(8):
             text = await (await http.get(f"{urls['admin']}/metrics", headers=headers)).text()
             mine = {
-                each.name: each.value for each in samples(text) if "fleet" in each.labels.values()
+                (each.name, each.labels.get("status")): each.value
+                for each in samples(text)
+                if each.labels.get("af") == "fleet"
             }
-            assert (mine["nef_requests_total"], mine["nef_resources"]) == (30, 30)
+            assert mine["nef_requests_total", "201"] == mine["nef_resources", None] == 30
         assert not re.search("msisdn|imsi", text)
         assert await serve.finish(signal.SIGTERM) == 0
 
@@ -80,6 +82,7 @@ async def test_log_lines_carry_the_request_id_and_no_secret(spawn, core):
     await core.fail("udr", status=500, times=1)
 
     request_id = (await af.post(v2x())).headers["X-Request-Id"]
+    await af.get(f"{af.root}/a%E2%80%A8b%C2%85c%0Ad")  # three kinds of line break
 
     await gateway.command.finish(signal.SIGTERM)
     lines = [json.loads(line) for line in gateway.command.output.splitlines()]
@@ -87,6 +90,7 @@ async def test_log_lines_carry_the_request_id_and_no_secret(spawn, core):
         "the UDR failed",
         "refusal",
     ]
+    assert "GET /a\u2028b\x85c\nd" in [line.get("what") for line in lines]
     assert not any(each in gateway.command.output for each in (af.token, *ENVIRONMENT.values()))
 
 

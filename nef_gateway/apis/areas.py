@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from nef_gateway.geo.shapes import PolarShapeError
-from nef_gateway.geo.tracking_areas import TrackingAreas
+from nef_gateway.geo.tracking_areas import PolarShapeError, TrackingAreas
 from nef_gateway.spec import Json
-from nef_gateway.spec.pointer import find
 from nef_gateway.spec.problem import Fault
 
 # For one request. A few bytes of shape could otherwise ask for megabytes of record.
@@ -31,22 +29,16 @@ class Located:
 
 
 def resolve(
-    sent: Json, patterns: Mapping[str, str], faults: Sequence[Fault], known: TrackingAreas
+    areas: Mapping[str, Json], faults: Sequence[Fault], known: TrackingAreas
 ) -> tuple[Located, list[Fault]]:
-    """Areas touched by `faults` are skipped."""
-    areas = [
-        (at, {attribute: value} if attribute else value)
-        for pattern, attribute in patterns.items()
-        for at, value in find(sent, pattern)
-    ]
+    """Of GeographicalAreas by their pointers. Those touched by `faults` are skipped."""
     located, found, total = Located(), [], 0
     if len(areas) > MAX_AREAS:
-        return located, [
-            Fault(areas[MAX_AREAS][0], f"is beyond the {MAX_AREAS} areas of one request")
-        ]
+        reason = f"is beyond the {MAX_AREAS} areas of one request"
+        return located, [Fault(list(areas)[MAX_AREAS], reason)]
     faulty = {fault.param for fault in faults}
     above_a_fault = {at for param in faulty for at in _ancestry(param)}
-    for at, area in areas:
+    for at, area in areas.items():
         if at in above_a_fault or not faulty.isdisjoint(_ancestry(at)):
             continue
         try:

@@ -27,8 +27,7 @@ JSON = "application/json"
 MERGE_PATCH = "application/merge-patch+json"
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """The operator's side of a request."""
 
     af_id: str

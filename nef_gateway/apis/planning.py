@@ -2,99 +2,105 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from nef_gateway.apis import areas
+from nef_gateway.apis.areas import Located
 from nef_gateway.apis.base import Api, Context, Notifications
 from nef_gateway.auth import grants
 from nef_gateway.auth.grants import Need
 from nef_gateway.notifications.destinations import SETTING
 from nef_gateway.provisioning.plan import Plan
 from nef_gateway.spec import Json, problem, validation
-from nef_gateway.spec.pointer import find, get
+from nef_gateway.spec.pointer import find_each, get
 from nef_gateway.spec.problem import MISSING, Fault
 from nef_gateway.store.outbox import Channel
 
 TEST, WEBSOCKET = "requestTestNotification", "websockNotifConfig"
+_HEX = re.compile("[A-Fa-f0-9]*")
 
 
-def has_areas(api: Api, body: Json) -> bool:
-    """A few bytes of shape can take milliseconds."""
-    return any(find(body, pattern) for pattern in api.areas_at)
+class Survey(NamedTuple):
+    """What a body, valid or not, has of all that its API's tables name. All are by pointer."""
+
+    features: dict[str, str]
+    areas: dict[str, Json]
+    for_trusted: list[str]
 
 
-def plan(api: Api, sent: Json, context: Context, earlier: Sequence[Fault] = ()) -> Plan:
+def survey(api: Api, sent: Json) -> Survey:
+    found = Survey({}, {}, [])
+    for pattern, at, value in find_each(sent, (*api.feature_at, *api.areas_at, *api.trusted_at)):
+        if pattern in api.feature_at and value is not False:
+            found.features[at] = api.feature_at[pattern]
+        if pattern in api.areas_at:
+            found.areas[at] = {part: value} if (part := api.areas_at[pattern]) else value
+        if pattern in api.trusted_at:
+            found.for_trusted.append(at)
+    return found
+
+
+def plan(
+    api: Api,
+    sent: Json,
+    context: Context,
+    earlier: Sequence[Fault] = (),
+    found: Survey | None = None,
+) -> Plan:
     """`earlier` are faults already found, to be listed with the rest."""
-    af = context.af
-    required = (name for name, field in api.schema.fields.items() if field.required)
-    body, faults = validation.check(
-        api.schema, sent, {api.features_name, *required, *api.mandatory}
-    )
+    af, found = context.af, found or survey(api, sent)
+    body, faults = validation.check(api.schema, sent, (api.features_name, *api.mandatory))
+    located, unlocated = Located(), list[Fault]()
     # An AF that may not use the map learns nothing of it, and is refused below.
-    places = api.areas_at if api.may_locate(af) else {}
-    located, unlocated = areas.resolve(sent, places, faults, context.areas)
-    faults = [*earlier, *faults, *_features(api, sent), *api.rules(sent), *unlocated]
-    faults += _channel_faults(api.notifications, sent) if api.notifications else ()
-    for pattern in () if af.trusted else api.trusted_at:
-        reason = "is for trusted AFs only; give a shape or an address instead"
-        faults += (Fault(at, reason) for at, _ in find(sent, pattern))
+    if found.areas and api.may_locate(af):
+        located, unlocated = areas.resolve(found.areas, faults, context.areas)
+    faults = [
+        *earlier,
+        *faults,
+        *_features(api, sent, found.features),
+        *api.rules(sent),
+        *unlocated,
+    ]
+    if api.notifications:
+        faults += _channel_faults(api.notifications, sent)
+    for at in () if af.trusted else found.for_trusted:
+        faults.append(Fault(at, "is for trusted AFs only; give a shape or an address instead"))
     if faults:
         raise problem.invalid(faults)
 
     effect, needs, terms = api.translate(body, located, context)
-    listed = (
-        Need(at, grant, value)
-        for pattern, grant in api.grant_at.items()
-        for at, value in find(body, pattern)
-    )
+    listed = [Need(at, api.grant_at[p], value) for p, at, value in find_each(body, api.grant_at)]
     ungranted = grants.missing(af, [*needs, *listed])
-    channel = _channel(api.notifications, body) if api.notifications else None
-    if (
-        api.notifications
-        and channel
-        and channel.url
-        and not context.destinations.may_allow(channel.url)
-    ):
-        reason = f"is not a public address, and needs the grant {SETTING} to cover it"
-        ungranted.append(Fault(f"{api.notifications.at}/{api.notifications.destination}", reason))
+    channel, test = None, False
+    if api.notifications and (channel := _channel(api.notifications, body)):
+        at, destination, *_ = api.notifications
+        test = bool(get(body, f"{at}/{TEST}"))
+        if channel.url and not context.destinations.may_allow(channel.url):
+            reason = f"is not a public address, and needs the grant {SETTING} to cover it"
+            ungranted.append(Fault(f"{at}/{destination}", reason))
     grants.forbid(ungranted)
 
-    agreed = api.features.offer(api.features.agree(body.get(api.features_name, "")))
+    agreed = api.features.answer(body.get(api.features_name, ""))
     if api.features_name in body:
         body[api.features_name] = agreed
-    return Plan(
-        body=body,
-        features=agreed,
-        terms=terms,
-        effect=effect,
-        channel=channel,
-        test_notification=bool(api.notifications and get(body, f"{api.notifications.at}/{TEST}")),
-    )
+    return Plan(body, agreed, terms, effect, channel, test)
 
 
 def wants_websocket(holder: Json) -> bool:
-    return get(holder, f"/{WEBSOCKET}/requestWebsocketUri") is True
+    asked = holder.get(WEBSOCKET)
+    return isinstance(asked, dict) and asked.get("requestWebsocketUri") is True
 
 
-def features_used(feature_at: Mapping[str, str], sent: Json) -> dict[str, str]:
-    """The feature that each attribute needs, by pointer."""
-    return {
-        at: feature
-        for pattern, feature in feature_at.items()
-        for at, value in find(sent, pattern)
-        if value is not False
-    }
-
-
-def _features(api: Api, sent: Json) -> Iterator[Fault]:
-    name, features, used = api.features_name, api.features, features_used(api.feature_at, sent)
+def _features(api: Api, sent: Json, used: Mapping[str, str]) -> Iterator[Fault]:
+    name, features = api.features_name, api.features
     if name not in sent and api.features_required:
         enough = features.offer(used.values())
         yield Fault(f"/{name}", f'is required; "{enough}" would do for this request', MISSING)
-    elif isinstance(offered := sent.get(name, ""), str) and re.fullmatch("[A-Fa-f0-9]*", offered):
+    elif isinstance(offered := sent.get(name, ""), str) and _HEX.fullmatch(offered):
         agreed = features.agree(offered)
-        enough = features.offer([*agreed, *used.values()])
         for at, feature in used.items():
             if feature not in agreed:
+                enough = features.offer([*agreed, *used.values()])
                 yield Fault(at, f'needs the feature {feature}; create it with {name} "{enough}"')
 
 

@@ -10,7 +10,7 @@ from nef_gateway.provisioning.plan import UdmData
 from nef_gateway.southbound.udm import GROUP_PREFIX
 from nef_gateway.southbound.udm_pp import ANY_UE
 from nef_gateway.spec import Json
-from nef_gateway.spec.pointer import find, get
+from nef_gateway.spec.pointer import get
 from nef_gateway.spec.problem import MANDATORY_INCORRECT, MISSING, Fault
 from nef_gateway.store.resources import gpsi_term
 
@@ -66,4 +66,6 @@ class Target(NamedTuple):
         )
 
     def _given(self, body: Json) -> list[str]:
-        return [at for at in self.pointers if any(v is not False for _, v in find(body, at))]
+        holder = get(body, self.at)
+        sent = holder if isinstance(holder, dict) else {}
+        return [f"{self.at}/{name}" for name in self.names if sent.get(name, False) is not False]

@@ -1,6 +1,5 @@
 """PUT and PATCH. Each builds the whole new resource, which is then planned like a create."""
 
-import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -89,7 +88,7 @@ def _plan(
         return plan
     # It asks for one test, and then reads as it did at creation (TS 29.122 clause 5.2.5.3).
     body = _carried(plan.body, current if plan.channel else {}, [f"{api.notifications.at}/{TEST}"])
-    return dataclasses.replace(plan, body=body)
+    return plan._replace(body=body)
 
 
 def _carried(body: Json, source: Json, pointers: Iterable[str]) -> Json:

@@ -19,7 +19,7 @@ from nef_gateway.app.registration import registered
 from nef_gateway.auth.directory import Directory
 from nef_gateway.callbacks.handlers import Callbacks
 from nef_gateway.callbacks.tokens import guarded
-from nef_gateway.geo import geojson
+from nef_gateway.geo import load_map
 from nef_gateway.geo.tracking_areas import TrackingAreas
 from nef_gateway.net import http1, http2
 from nef_gateway.net.capacity import Capacity
@@ -53,7 +53,7 @@ class Site(NamedTuple):
 
 @asynccontextmanager
 async def prepare(settings: Settings) -> AsyncIterator[Site]:
-    areas = geojson.load(settings.tracking_areas)
+    areas = load_map(settings.tracking_areas)
     with bind(settings) as sockets:
         async with located(settings.store) as store_settings:
             async with connect(store_settings) as store:

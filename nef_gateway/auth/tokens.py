@@ -98,7 +98,7 @@ class Tokens:
             raise invalid_token("The access token was given for a secret that has been replaced")
         elif self._ring.is_revoked(bearer.af, bearer.claims["jti"]):
             raise invalid_token("The access token has been revoked")
-        elif all(key.kid != bearer.key for key in self._ring.valid):
+        elif bearer.key not in [key.kid for key in self._ring.valid]:
             raise invalid_token("The key that signed the access token has been replaced")
         return entry
 

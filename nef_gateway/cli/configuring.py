@@ -13,7 +13,7 @@ from nef_gateway.auth.issuers import Issuer
 from nef_gateway.auth.signatures import read_key
 from nef_gateway.cli import options
 from nef_gateway.errors import StartupError
-from nef_gateway.geo import geojson
+from nef_gateway.geo import load_map
 from nef_gateway.sandbox.subscribers import Subscribers
 from nef_gateway.settings.gateway import Settings
 
@@ -47,7 +47,7 @@ def check_config(settings: Settings, subscribers: Path | None) -> None:
         "store": settings.store.tls,
     }
     checks: list[Callable[[], object]] = [
-        partial(geojson.load, settings.tracking_areas),
+        partial(load_map, settings.tracking_areas),
         *(partial(each.context, f"{name}.tls") for name, each in clients.items() if each),
         *(each.server_tls.context for each in listeners if each.server_tls),
         *([tls.strictly] if (tls := settings.callbacks.server_tls) else ()),

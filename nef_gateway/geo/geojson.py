@@ -10,7 +10,8 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from nef_gateway.errors import StartupError
-from nef_gateway.geo.tracking_areas import TrackingArea, TrackingAreas
+from nef_gateway.geo.shapes import Surfaces
+from nef_gateway.geo.tracking_areas import TrackingAreas
 from nef_gateway.settings.files import faulty, read_text
 from nef_gateway.spec import jsontext, validation
 from nef_gateway.spec.common import Tai
@@ -50,9 +51,7 @@ class _FeatureCollection(Object):
     features = Array(Nested(_Feature), 0, 1_000_000, required=True)
 
 
-def load(path: Path | None) -> TrackingAreas:
-    if path is None:
-        return TrackingAreas()
+def load(path: Path) -> TrackingAreas:
     try:
         document = jsontext.parse(read_text(path))
     except ValueError as error:
@@ -60,13 +59,10 @@ def load(path: Path | None) -> TrackingAreas:
     collection, faults = validation.check(_FeatureCollection(), document)
     if faults:
         raise faulty(path, [f"{path}: {at or 'the file'} {reason}" for at, reason, _ in faults])
+    properties = [feature["properties"] for feature in collection["features"]]
+    geometries = [feature["geometry"] or shapely.Polygon() for feature in collection["features"]]
     return TrackingAreas(
-        [
-            TrackingArea(
-                feature["properties"]["tai"],
-                feature["geometry"] or shapely.Polygon(),
-                feature["properties"].get("civicAddress") or {},
-            )
-            for feature in collection["features"]
-        ]
+        [each["tai"] for each in properties],
+        [each.get("civicAddress") or {} for each in properties],
+        Surfaces(geometries).touched_by,
     )

@@ -9,6 +9,7 @@ from pyproj import Geod
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
+from nef_gateway.geo.tracking_areas import PolarShapeError
 from nef_gateway.spec import Json
 
 _WGS84 = Geod(ellps="WGS84")
@@ -21,11 +22,17 @@ _MAX_PIECES = 32
 _Coordinates = tuple[float, float]
 
 
-class PolarShapeError(ValueError):
-    """The shape goes around a pole, where longitude and latitude give it no outline."""
+class Surfaces:
+    def __init__(self, geometries: Sequence[BaseGeometry]) -> None:
+        self._tree = shapely.STRtree(geometries)
+
+    def touched_by(self, shape: Json) -> list[int]:
+        """Their positions."""
+        found = (self._tree.query(each, predicate="intersects") for each in _footprint(shape))
+        return [position for positions in found for position in positions.tolist()]
 
 
-def footprint(shape: Json) -> list[BaseGeometry]:
+def _footprint(shape: Json) -> list[BaseGeometry]:
     """One geometry, or two for a shape that crosses the antimeridian."""
     geometry = _BUILDERS[shape["shape"]](shape)
     west, _, east, _ = geometry.bounds

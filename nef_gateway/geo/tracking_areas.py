@@ -1,46 +1,54 @@
 """The operator's map, indexed by place and by civic address."""
 
 import unicodedata
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-import shapely
-from shapely.geometry.base import BaseGeometry
-
-from nef_gateway.geo.shapes import footprint
 from nef_gateway.spec import Json
 from nef_gateway.spec.location import CIVIC_ELEMENTS
 
 _Address = frozenset[tuple[str, str]]
 
 
-class TrackingArea(NamedTuple):
-    tai: Json
-    geometry: BaseGeometry  # empty if the area is known only by its address
-    civic_address: Json
+class PolarShapeError(ValueError):
+    """The shape goes around a pole, where longitude and latitude give it no outline."""
 
 
 class TrackingAreas:
-    def __init__(self, areas: Sequence[TrackingArea] = ()) -> None:
-        self._tais = [area.tai for area in areas]
-        self._tree = shapely.STRtree([area.geometry for area in areas])
-        self._addresses: dict[_Address, list[int]] = {}
-        for index, area in enumerate(areas):
-            if address := _elements(area.civic_address):
-                self._addresses.setdefault(address, []).append(index)
+    """An area is known by its position in `tais` and `addresses`, which `touched_by` gives too."""
+
+    def __init__(
+        self,
+        tais: Sequence[Json] = (),
+        addresses: Sequence[Json] = (),
+        touched_by: Callable[[Json], Iterable[int]] | None = None,
+    ) -> None:
+        self._tais = tais
+        self._touched_by = touched_by
+        self._at: dict[_Address, list[int]] = {}
+        for position, address in enumerate(map(_elements, addresses)):
+            if address:
+                self._at.setdefault(address, []).append(position)
+        self._forms = {frozenset(dict(address)) for address in self._at}
+        self._having: dict[tuple[str, str], list[_Address]] = {}
+        for address in self._at:
+            for element in address:
+                self._having.setdefault(element, []).append(address)
 
     def covering(self, area: Json) -> list[Json]:
         """The TAIs that a GeographicalArea's shape touches or its address matches, in map order."""
         found: set[int] = set()
-        if "shapes" in area:
-            for geometry in footprint(area["shapes"]):
-                found.update(self._tree.query(geometry, predicate="intersects").tolist())
+        if "shapes" in area and self._touched_by:
+            found.update(self._touched_by(area["shapes"]))
         if wanted := _elements(area.get("civicAddress", {})):
-            for address, indexes in self._addresses.items():
-                # A street lies in its city's areas, and a country holds all of its cities.
-                if address <= wanted or wanted <= address:
-                    found.update(indexes)
-        return [self._tais[index] for index in sorted(found)]
+            for address in self._matching(wanted):
+                found.update(self._at.get(address, ()))
+        return [self._tais[position] for position in sorted(found)]
+
+    def _matching(self, wanted: _Address) -> Iterator[_Address]:
+        for names in self._forms:  # a street lies in its city's areas
+            yield frozenset(element for element in wanted if element[0] in names)
+        fewest = min((self._having.get(element, ()) for element in wanted), key=len)
+        yield from filter(wanted.issubset, fewest)  # and a country holds all of its cities
 
 
 def _elements(address: Json) -> _Address:

@@ -74,14 +74,15 @@ async def _renewed(tls: ServerTls) -> AsyncIterator[ssl.SSLContext]:
 
 
 def application(*observers: Middleware) -> web.Application:
-    """The `observers` see every answer, refusals too."""
-    app = web.Application(middlewares=[visits.identified, *observers, _problems])
+    """The `observers` see every answer, refusals too, and with it the request's visit."""
+    app = web.Application(middlewares=[*observers, _visit])
     app.on_response_prepare.append(visits.tell_id)
     return app
 
 
 @web.middleware
-async def _problems(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def _visit(request: web.Request, handler: Handler) -> web.StreamResponse:
+    visit = visits.begin(request)
     try:
         return await handler(request)
     except Problem as raised:
@@ -93,7 +94,7 @@ async def _problems(request: web.Request, handler: Handler) -> web.StreamRespons
     except Exception:
         log.exception("request failed", method=request.method, path=request.path)
         refusal = problem.system_failure()
-    request[visits.VISIT].note = f"{refusal.cause}: {refusal.detail}"
+    visit.note = f"{refusal.cause}: {refusal.detail}"
     return web.Response(
         status=refusal.status,
         body=refusal.encode(),
@@ -110,7 +111,8 @@ async def read_body(request: web.Request, media_type: str, limit: int) -> bytes:
         raise problem.too_large(limit)
     body = bytearray()
     try:
-        async with asyncio.timeout(BODY_TIMEOUT):
+        # It has mostly come whole with the headers, and then needs no timer.
+        async with nullcontext() if request.content.is_eof() else asyncio.timeout(BODY_TIMEOUT):
             while chunk := await request.content.readany():
                 body += chunk
                 if len(body) > limit:

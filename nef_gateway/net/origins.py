@@ -45,4 +45,6 @@ class Origins:
         return base64.urlsafe_b64encode(hashlib.sha256(der).digest()).rstrip(b"=").decode()
 
     def _is_proxy(self, address: str) -> bool:
-        return bool(address) and any(ip_address(address) in network for network in self.proxies)
+        if not (address and self.proxies):
+            return False
+        return any(ip_address(address) in network for network in self.proxies)

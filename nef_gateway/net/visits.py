@@ -1,18 +1,17 @@
 """What is known of one HTTP request, for its log lines, its audit entry and its metrics."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
-from structlog.contextvars import bound_contextvars
+from structlog.contextvars import bind_contextvars
 
 REQUEST_ID = "X-Request-Id"
 
 
 @dataclass
 class Visit:
-    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    id: str
     caller: str = ""  # only once it has proved who it is
     api: str = ""
     note: str = ""  # on the outcome, such as why it was refused
@@ -24,11 +23,10 @@ class Visit:
 VISIT = web.RequestKey("visit", Visit)
 
 
-@web.middleware
-async def identified(request: web.Request, handler: Handler) -> web.StreamResponse:
-    visit = request[VISIT] = Visit()
-    with bound_contextvars(request_id=visit.id):
-        return await handler(request)
+def begin(request: web.Request) -> Visit:
+    visit = request[VISIT] = Visit(secrets.token_hex(8))
+    bind_contextvars(request_id=visit.id)  # each request has a task, and so a context, of its own
+    return visit
 
 
 async def tell_id(request: web.Request, response: web.StreamResponse) -> None:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Awaitable, Callable
-from functools import partial
+from functools import lru_cache
 
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from nef_gateway.auth import grants
+from nef_gateway.auth.directory import Entry
 from nef_gateway.auth.tokens import Bearer, Tokens, require_binding
 from nef_gateway.net.capacity import Capacity
 from nef_gateway.net.http1 import bearer_token
@@ -39,38 +40,41 @@ class Gate:
         """A `lasting` operation is a connection that mostly idles, and is not work in flight."""
 
         async def admit(request: web.Request) -> web.StreamResponse:
-            request[VISIT].api = api
+            visit = request[VISIT]
+            visit.api = api
             bearer = await self._tokens.verify(bearer_token(request))
-            af = request[VISIT].caller = bearer.af
-            check: Callable[[], None] = partial(self._check, request, bearer, api)
-            require_binding(bearer, self._tokens.holder(bearer), self._origins.certificate(request))
-            check()
+            af = visit.caller = bearer.af
+            entry = self._tokens.holder(bearer)
+            require_binding(bearer, entry, self._origins.certificate(request))
+            _authorize(request, bearer, entry, api)
+            request[GRANTS] = entry.grants
             with self._capacity.slot(af):
-                await self._rates.admit(af, request[GRANTS].limits.requests_per_second)
-                if request.method != hdrs.METH_DELETE and not _accepts_json(request):
+                if rate := entry.grants.limits.requests_per_second:
+                    await self._rates.admit(af, rate)
+                accept = ",".join(request.headers.getall(hdrs.ACCEPT, ()))
+                if request.method != hdrs.METH_DELETE and not _allows_json(accept):
                     raise Problem(406, "NOT_ACCEPTABLE", "Accept must allow application/json.")
                 if not lasting:
                     return await operation(request, af)
-            request[RECHECK] = check
+            request[RECHECK] = lambda: _authorize(request, bearer, self._tokens.holder(bearer), api)
             return await operation(request, af)
 
         return admit
 
-    def _check(self, request: web.Request, bearer: Bearer, api: str) -> None:
-        entry = self._tokens.holder(bearer)
-        request[GRANTS] = entry.grants
-        if request.match_info.get("afId", bearer.af) != bearer.af:
-            raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
-        grants.require_api(entry, api)
-        if bearer.scope is not None and api not in bearer.scope:
-            challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
-            detail = f"This needs a token with the scope {api}."
-            raise Problem(403, grants.CAUSE, detail, headers={hdrs.WWW_AUTHENTICATE: challenge})
+
+def _authorize(request: web.Request, bearer: Bearer, entry: Entry, api: str) -> None:
+    if request.match_info.get("afId", bearer.af) != bearer.af:
+        raise Problem(403, grants.CAUSE, f"This token opens only the afId {bearer.af}.")
+    grants.require_api(entry, api)
+    if bearer.scope is not None and api not in bearer.scope:
+        challenge = f'Bearer realm="nef-gateway", error="insufficient_scope", scope="{api}"'
+        detail = f"This needs a token with the scope {api}."
+        raise Problem(403, grants.CAUSE, detail, headers={hdrs.WWW_AUTHENTICATE: challenge})
 
 
-def _accepts_json(request: web.Request) -> bool:
-    accept = ",".join(request.headers.getall(hdrs.ACCEPT, ())).lower()
-    ranges = (each.partition(";") for each in (accept or "*/*").split(","))
+@lru_cache(16)
+def _allows_json(accept: str) -> bool:
+    ranges = (each.partition(";") for each in (accept.lower() or "*/*").split(","))
     options = {media_range.strip(): rest for media_range, _, rest in ranges}
     matching = next((name for name in _MOST_SPECIFIC_FIRST if name in options), None)
     return matching is not None and not _REFUSED.search(options[matching])

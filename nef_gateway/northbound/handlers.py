@@ -145,10 +145,11 @@ class Handlers:
         return await self.websockets.serve(request, self._ref(request, af), request[RECHECK])
 
     async def _plan(self, api: Api, request: web.Request, af: str, sent: _Sent) -> Plan:
-        work = partial(planning.plan, api, sent.body, self.contexts.of(af, request[GRANTS]))
-        return await self.planner.run(
-            af, work, costly=sent.large or planning.has_areas(api, sent.body)
-        )
+        found = None if sent.large else planning.survey(api, sent.body)
+        context = self.contexts.of(af, request[GRANTS])
+        work = partial(planning.plan, api, sent.body, context, found=found)
+        # A few bytes of shape can take milliseconds.
+        return await self.planner.run(af, work, costly=not found or bool(found.areas))
 
     async def _update(
         self, request: web.Request, ref: Ref, sent: _Sent, change: Callable[..., Plan | None]

@@ -14,16 +14,16 @@ from nef_gateway.store.audit import REFUSAL, WRITE, Audit
 def observer(audit: Audit, origins: Origins) -> Middleware:
     @web.middleware
     async def observe(request: web.Request, handler: Handler) -> web.StreamResponse:
-        visit, began, route = request[VISIT], time.monotonic(), request.match_info.route.resource
+        began, route = time.monotonic(), request.match_info.route.resource
         method = request.method if route else "OTHER"
         with tracing.span(f"{method} {route.canonical if route else ''}", request.headers) as span:
             response = await handler(request)
-            status = response.status
+            visit, status = request[VISIT], response.status
             span |= {"http.response.status_code": status, "nef.request_id": visit.id}
 
-        metrics.REQUESTS.labels(visit.caller, visit.api, method, status).inc()
+        metrics.requests(visit.caller, visit.api, method, status).inc()
         if not isinstance(response, web.WebSocketResponse):
-            metrics.REQUEST_TIME.labels(visit.api, method).observe(time.monotonic() - began)
+            metrics.request_time(visit.api, method).observe(time.monotonic() - began)
         writing = visit.api and method != hdrs.METH_GET and not request.path.endswith("/v1/query")
         if writing or status >= 400:
             created = response.headers.get(hdrs.LOCATION, "").rpartition("/")[2]

@@ -61,11 +61,11 @@ class Courier:
         except Exception:  # it must count as an attempt, or its queue would never move on
             log.exception("cannot send a notification", af=af_id, id=batch.ref.id)
             return await self._failed(attempt, DeliveryError("the gateway failed; see its log"))
-        metrics.DELIVERIES.labels(af_id, "delivered").inc()
+        metrics.deliveries(af_id, "delivered").inc()
         return await self._outbox.delivered(batch)
 
     async def _failed(self, attempt: Attempt, error: DeliveryError) -> None:
-        metrics.DELIVERIES.labels(attempt.batch.ref.af, "failed").inc()
+        metrics.deliveries(attempt.batch.ref.af, "failed").inc()
         delays = self._settings.notifications.retry_delays
         if attempt.number > len(delays):
             return await self._give_up(attempt, str(error))

@@ -138,7 +138,7 @@ class _Connection:
             self.news.clear()
             if out and self._acknowledged == _number(out[1]):
                 await self._outbox.delivered(out[0])
-                metrics.DELIVERIES.labels(self._ref.af, "delivered").inc()
+                metrics.deliveries(self._ref.af, "delivered").inc()
             if self._closing:
                 return self._closing
             head = await self._outbox.next_numbered(self._ref, self.id)

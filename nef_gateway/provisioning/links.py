@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from urllib.parse import quote
 
+from nef_gateway.spec.urls import encoded
 from nef_gateway.store.keys import Ref
 
 _CALLBACKS = "/nef-callbacks/v1/{api}/{af}/{id}/{secret}"
@@ -19,7 +19,7 @@ class Links:
     collections: Mapping[str, str]  # each API's path, with {afId} in it
 
     def resource(self, ref: Ref) -> str:
-        collection = self.collections[ref.api].format(afId=quote(ref.af, safe=""))
+        collection = self.collections[ref.api].format(afId=encoded(ref.af))
         return f"{self.northbound_root}{collection}/{ref.id}"
 
     def websocket(self, ref: Ref) -> str:
@@ -34,5 +34,4 @@ class Links:
         )
 
     def _callback(self, path: str, ref: Ref, **more: str) -> str:
-        af = quote(ref.af, safe="")
-        return self.callback_root + path.format(api=ref.api, af=af, id=ref.id, **more)
+        return self.callback_root + path.format(api=ref.api, af=encoded(ref.af), id=ref.id, **more)

@@ -140,7 +140,7 @@ class Provisioner:
             async with self._undoing_failure(lease):
                 await self.udm.note_own_places(lease, staying=places if body else None)
             if body and places:
-                left = dataclasses.replace(old, body=body, core=old.core | {"places": places})
+                left = old._replace(body=body, core=old.core | {"places": places})
                 draft = Draft(left, same_channel=True, expires=_expiry(left))
             lease.core = CoreState.UNKNOWN
             await self._commit(lease, draft, keep=True)
@@ -191,8 +191,10 @@ class Provisioner:
             )
         resource = Resource(body, core, secret, plan.features, plan.terms)
         draft = Draft(resource, plan.channel, expires=_expiry(resource))
-        test = Message({"subscription": self.links.resource(lease.ref)}, alone=True)
-        await self._conclude(lease, draft, [test] if plan.test_notification else [])
+        messages = []
+        if plan.test_notification:
+            messages.append(Message({"subscription": self.links.resource(lease.ref)}, alone=True))
+        await self._conclude(lease, draft, messages)
         return body
 
     async def _remove(self, lease: Lease) -> None:
@@ -258,4 +260,5 @@ class Provisioner:
 
 
 def _expiry(resource: Resource) -> float | None:
-    return min(validity.ends(resource.core.get("places")), default=None)
+    places = resource.core.get("places")
+    return min(validity.ends(places), default=None) if places else None

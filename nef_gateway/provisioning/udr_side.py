@@ -32,7 +32,7 @@ class UdrSide:
         self, lease: Lease, located: Located, effect: UdrRecord, body: Json, secret: str
     ) -> Written:
         ref, identity = lease.ref, located.identity
-        held = await self._authorizations.obtain(lease, effect, secret)
+        held = await self._authorizations.obtain(lease, effect, secret) if effect.authorize else {}
         if identity is None:
             identities = (each["identity"] for each in reversed(held.values()))
             identity = next(filter(None, identities), None) or await self._translate(ref, effect)

@@ -1,19 +1,17 @@
 """One service of one type of function, such as the UDM's nudm-sdm."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
-from urllib.parse import quote, urlencode
+from collections.abc import Awaitable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.peers import Peers
 from nef_gateway.southbound.profiles import Target
 from nef_gateway.southbound.transport import Call
 from nef_gateway.spec import Json
+from nef_gateway.spec.urls import encoded
 
 
-@dataclass(frozen=True)
-class Service:
+class Service(NamedTuple):
     peers: Peers
     name: str
     version: str
@@ -21,13 +19,15 @@ class Service:
     identities: Sequence[str] = ()  # of the subscriber, the most telling first
     home: str = ""
 
-    def serving(self, *identities: str | None, home: str = "") -> Self:
+    def serving(self, *identities: str | None, home: str = "") -> "Service":
         """The same, at an instance that has this subscriber, or else this home."""
+        if self.peers.fixed:
+            return self
         named = [each for each in identities if each and "-" in each]
-        return replace(self, identities=named, home=home)
+        return Service(self.peers, self.name, self.version, self.base, named, home)
 
-    async def targets(self) -> list[Target]:
-        return await self.peers.targets(self.name, self.version, self.identities, self.home)
+    def targets(self) -> Awaitable[list[Target]]:
+        return self.peers.targets(self.name, self.version, self.identities, self.home)
 
     async def call(
         self,
@@ -58,8 +58,10 @@ class Service:
         self, method: str, segments: Sequence[str], query: Mapping[str, str] | None, **more: Any
     ) -> tuple[int, Any]:
         # The client collapses "." and ".." even when encoded. No identifier of ours is either.
-        path = "/".join([self.base, *(quote(segment, safe="") for segment in segments)])
+        path = "/".join([self.base, *map(encoded, segments)])
         if query:
-            path += f"?{urlencode(query, safe=',', quote_via=quote)}"
+            path += "?" + "&".join(
+                [f"{name}={encoded(value, ',')}" for name, value in query.items()]
+            )
         call = Call(self.peers.nf_type, method, "", path, **more)
         return await self.peers.send(self.name, await self.targets(), call)

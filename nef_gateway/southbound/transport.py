@@ -1,9 +1,9 @@
 """HTTP/2 requests to the core (TS 29.500), with one deadline across retries and redirects."""
 
-import asyncio
 import time
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
@@ -11,6 +11,7 @@ from urllib.parse import urljoin
 import orjson
 from pyreqwest.client import Client
 from pyreqwest.exceptions import NetworkError, PyreqwestError
+from pyreqwest.request import ConsumedRequest
 from pyreqwest.response import Response
 
 from nef_gateway import metrics, tracing
@@ -57,82 +58,82 @@ class Transport:
         # Not the URL, which names a subscriber.
         with tracing.span(f"{call.method} {call.peer}") as span:
             try:
-                status, answer = await self._exchange(call)
+                status, answer = await self._exchange(call, began)
                 span["http.response.status_code"] = status
             except CoreError as error:
                 outcome = "failed" if error.status >= 500 else "refused"
                 span["error.type"] = error.cause
                 raise
             finally:
-                metrics.CORE_REQUESTS.labels(call.peer, outcome).inc()
-                metrics.CORE_TIME.labels(call.peer).observe(time.monotonic() - began)
+                metrics.core_requests(call.peer, outcome).inc()
+                metrics.core_time(call.peer).observe(time.monotonic() - began)
         return status, answer
 
-    async def _exchange(self, call: Call) -> tuple[int, Any]:
+    async def _exchange(self, call: Call, began: float) -> tuple[int, Any]:
         breaker, seconds = self._breakers[call.peer, call.instance], call.seconds or self._timeout
         if not breaker.allows():
             raise errors.not_asked(call.peer)
         try:
-            async with asyncio.timeout(seconds):
-                response = await self._follow(call, timedelta(seconds=seconds))
-                answer = _parse((await response.bytes()).to_bytes())
-        except (TimeoutError, PyreqwestError) as error:
+            response = await self._follow(call, began + seconds)
+            answer = _parse((await response.bytes()).to_bytes())
+        except PyreqwestError as error:
             breaker.failed()
-            # The last cause is the telling one, and the first holds the URL with its GPSI.
-            causes = getattr(error, "details", {}).get("causes")
-            reason = causes[-1]["message"] if causes else f"no answer in {seconds:g} s"
-            failure = errors.unreachable(call.peer, reason)
-            failure.unsent = any("tcp connect error" in each["message"] for each in causes or ())
-            raise failure from None
+            raise _unreachable(call, error, seconds) from None
         breaker.succeeded()
-        if response.status in call.expect:
-            return response.status, answer
+        if (status := response.status) in call.expect:
+            return status, answer
         raise errors.refused(
             call.peer,
-            response.status,
+            status,
             answer if isinstance(answer, dict) else {},
             retry_after=response.get_header("retry-after") or "",
             challenged=response.get_header("www-authenticate") is not None,
         )
 
-    async def _follow(self, call: Call, limit: timedelta) -> Response:
+    async def _follow(self, call: Call, deadline: float) -> Response:
         url = call.root + call.path
         for _ in range(_MAX_REDIRECTS + 1):
-            response = await self._request(call, url, limit)
+            try:
+                response = await self._request(call, url, deadline).send()
+            except NetworkError:
+                # The connection may just have been retired. A repeated write would hide that its
+                # first copy can still land, so only a read gets a second try.
+                if call.method != "GET":
+                    raise
+                response = await self._request(call, url, deadline).send()
             if response.status not in (307, 308):
                 return response
-            # Never from https to http, and never to another scheme.
-            allowed = ("https://",) if url.startswith("https:") else ("http://", "https://")
-            try:
-                url = (
-                    urljoin(url, location) if (location := response.get_header("location")) else ""
-                )
-                http_url(url)
-            except ValueError:
-                url = ""
-            if not url.startswith(allowed):
-                raise errors.nonsense(call.peer, "a redirect has no usable Location")
+            url = _redirected(call, url, response.get_header("location"))
         raise errors.nonsense(call.peer, f"more than {_MAX_REDIRECTS} redirects")
 
-    async def _request(self, call: Call, url: str, limit: timedelta) -> Response:
-        async def once() -> Response:
-            # Its own limit too, so that a write we have stopped waiting for is not sent later.
-            request = self._clients[url.partition(":")[0]].request(call.method, url).timeout(limit)
-            for name, value in (*call.headers.items(), *tracing.headers().items()):
-                request = request.header(name, value)
-            if call.body is not None:
-                media_type, body = call.content()
-                request = request.header("content-type", media_type).body_bytes(body)
-            return await request.build().send()
+    def _request(self, call: Call, url: str, deadline: float) -> ConsumedRequest:
+        request = self._clients[url.partition(":")[0]].request(call.method, url)
+        # It covers all from the name's lookup to the body's end, and nothing is sent after it.
+        request = request.timeout(timedelta(seconds=max(deadline - time.monotonic(), 0)))
+        for name, value in (*call.headers.items(), *tracing.headers().items()):
+            request = request.header(name, value)
+        if call.body is not None:
+            media_type, body = call.content()
+            request = request.header("content-type", media_type).body_bytes(body)
+        return request.build()
 
-        try:
-            return await once()
-        except NetworkError:
-            # The connection may just have been retired. A repeated write would hide that its
-            # first copy can still land, so only a read gets a second try.
-            if call.method != "GET":
-                raise
-            return await once()
+
+def _redirected(call: Call, url: str, location: str | None) -> str:
+    """Never from https to http, and never to another scheme."""
+    allowed = ("https://",) if url.startswith("https:") else ("http://", "https://")
+    with suppress(ValueError):
+        if location and (target := urljoin(url, location)).startswith(allowed) and http_url(target):
+            return target
+    raise errors.nonsense(call.peer, "a redirect has no usable Location")
+
+
+def _unreachable(call: Call, error: PyreqwestError, seconds: float) -> CoreError:
+    # The last cause is the telling one, and the first holds the URL with its GPSI.
+    causes = [each["message"] for each in getattr(error, "details", {}).get("causes") or ()]
+    silent = isinstance(error, TimeoutError) or not causes
+    failure = errors.unreachable(call.peer, f"no answer in {seconds:g} s" if silent else causes[-1])
+    failure.unsent = any("tcp connect error" in cause for cause in causes)
+    return failure
 
 
 def _parse(body: bytes) -> Any:

@@ -25,16 +25,18 @@ class Udr:
         self._records = Service(peers, "nudr-dr", "v2", "/application-data/serviceParamData")
 
     async def home_for(self, record: Json, subscriber: str | None) -> str:
+        if self.fixed:
+            return ""
         return (await self._records.serving(record.get("supi"), subscriber).targets())[0].home
 
     async def locate(self, record_id: str, home: str) -> str:
         """Where a record is now. Its UDR may have new names, or have had a fixed address."""
-        if self._records.peers.discovers:
-            homes = await self._homes(None)
-            if not any(share_data(home, t.home) for t in await self._records.targets()):
-                for each in homes:
-                    if await self._search(each, {"service-param-ids": record_id}):
-                        return each
+        if self._records.peers.discovers and not any(
+            share_data(home, target.home) for target in await self._records.targets()
+        ):
+            for each in await self._homes(None):
+                if await self._search(each, {"service-param-ids": record_id}):
+                    return each
         return home
 
     async def put(self, record_id: str, record: Json, home: str) -> None:

@@ -1,7 +1,7 @@
 """Feature negotiation (TS 29.500 clause 6.6): feature n is bit n-1 of a hexadecimal string."""
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import or_
 
 
@@ -30,12 +30,21 @@ class Features:
             for name, prerequisites in table.items()
             if prerequisites is not None
         }
+        self._known = bits_of(numbers.values())
+        self._negotiate = lru_cache(256)(self._work_out)
 
     def agree(self, offered: str) -> frozenset[str]:
         """The features that both sides have, less those whose prerequisite is missing."""
-        bits = decode(offered)
-        return frozenset(name for name, mask in self._masks.items() if bits & mask == mask)
+        return self._negotiate(decode(offered) & self._known)[0]
+
+    def answer(self, offered: str) -> str:
+        """The same, as a `suppFeat`."""
+        return self._negotiate(decode(offered) & self._known)[1]
 
     def offer(self, names: Iterable[str]) -> str:
         """The smallest `suppFeat` under which all these features are agreed."""
         return encode(reduce(or_, (self._masks[name] for name in names), 0))
+
+    def _work_out(self, bits: int) -> tuple[frozenset[str], str]:
+        agreed = frozenset(name for name, mask in self._masks.items() if bits & mask == mask)
+        return agreed, self.offer(agreed)

@@ -1,11 +1,16 @@
 """JSON pointers (RFC 6901), and a search by pointers with wildcards."""
 
+import functools
 from collections.abc import Iterable
 from typing import Any
 
+# By step: the pattern that ends there, if one does, and the steps that may follow.
+_Tree = dict[str, tuple[str | None, "_Tree"]]
+_Match = tuple[str, str, Any]
+
 
 def join(steps: Iterable[str | int]) -> str:
-    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+    return "".join(f"/{_escaped(str(step))}" for step in steps)
 
 
 def split(pointer: str) -> tuple[str | int, ...]:
@@ -19,29 +24,24 @@ def find(document: Any, pattern: str) -> list[tuple[str, Any]]:
 
     Anything of another shape is passed over, so this is safe on a body that failed validation.
     """
-    matches: list[tuple[str, Any]] = [("", document)]
-    for step in pattern.split("/")[1:]:
-        if step == "*":
-            matches = [
-                (at + join([name]), child)
-                for at, value in matches
-                if isinstance(value, dict | list)
-                for name, child in (value.items() if isinstance(value, dict) else enumerate(value))
-            ]
-        else:
-            matches = [
-                (f"{at}/{step}", value[step])
-                for at, value in matches
-                if isinstance(value, dict) and step in value
-            ]
-        if not matches:
-            break
+    return [match[1:] for match in find_each(document, (pattern,))]
+
+
+def find_each(document: Any, patterns: Iterable[str]) -> list[_Match]:
+    """The pattern, pointer and value of every match, in one walk.
+
+    Where one pattern has a `*`, no other may have a name.
+    """
+    matches: list[_Match] = []
+    _walk(_tree(tuple(patterns)), "", document, matches)
     return matches
 
 
 def get(document: Any, pointer: str) -> Any:
     """The value at a pointer without wildcards, or None."""
-    return next((value for _, value in find(document, pointer)), None)
+    for step in pointer.split("/")[1:]:
+        document = document.get(step) if isinstance(document, dict) else None
+    return document
 
 
 def put(document: Any, pointer: str, value: Any) -> Any:
@@ -54,3 +54,44 @@ def put(document: Any, pointer: str, value: Any) -> Any:
     elif value is None:
         return {key: each for key, each in document.items() if key != name}
     return document | {name: value}
+
+
+def _walk(tree: _Tree, at: str, value: Any, matches: list[_Match]) -> None:
+    if "*" in tree:
+        pattern, below = tree["*"]
+        for name, child in _children(value):
+            if pattern:
+                matches.append((pattern, f"{at}/{name}", child))
+            if below:
+                _walk(below, f"{at}/{name}", child, matches)
+    elif type(value) is dict:
+        for name in tree:  # and not in the document's order, which means nothing
+            if name in value:
+                pattern, below = tree[name]
+                if pattern:
+                    matches.append((pattern, f"{at}/{name}", value[name]))
+                if below:
+                    _walk(below, f"{at}/{name}", value[name], matches)
+
+
+def _children(value: Any) -> Iterable[tuple[object, Any]]:
+    if type(value) is dict:
+        return zip(map(_escaped, value), value.values(), strict=True)
+    return enumerate(value) if type(value) is list else ()
+
+
+@functools.cache  # patterns come from the code, never from a request
+def _tree(patterns: tuple[str, ...]) -> _Tree:
+    root: _Tree = {}
+    for pattern in patterns:
+        tree, steps = root, pattern.split("/")[1:]
+        for depth, step in enumerate(steps, 1):
+            ending, below = tree.get(step, (None, {}))
+            tree[step] = (pattern if depth == len(steps) else ending, below)
+            assert "*" not in tree or len(tree) == 1, pattern
+            tree = below
+    return root
+
+
+def _escaped(name: str) -> str:
+    return name.replace("~", "~0").replace("/", "~1")

@@ -1,10 +1,17 @@
 """http and https URLs, from a request or the configuration."""
 
 import re
+from urllib.parse import quote
 
 from yarl import URL
 
 MAX_URL = 2048
+_UNRESERVED = re.compile(r"[A-Za-z0-9._~-]*")
+
+
+def encoded(text: str, safe: str = "") -> str:
+    """For a path segment or a query's value. Most need nothing, and `quote` is slow to say so."""
+    return text if _UNRESERVED.fullmatch(text) else quote(text, safe)
 
 
 def http_url(text: str) -> URL:

@@ -1,6 +1,7 @@
 """The rules between attributes (clause 4.4.20, and the NOTEs of clause 5.11.2.3)."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from nef_gateway.apis.service_parameter import tables
 from nef_gateway.apis.service_parameter.tables import FAMILIES, PARAMETERS, TARGETS
@@ -10,11 +11,12 @@ from nef_gateway.spec.pointer import find
 from nef_gateway.spec.problem import MANDATORY_INCORRECT, MISSING, Fault
 
 _SERVICE = ("afServiceId", "appId", "dnn", "snssai")
+_TARGET = Target(tuple(TARGETS))
 MANDATORY = frozenset((*TARGETS, *_SERVICE))
 
 
 def broken(sent: Json) -> Iterator[Fault]:
-    yield from Target(tuple(TARGETS)).rule(sent)
+    yield from _TARGET.rule(sent)
     for rule in (_service, _families, _notifications, _ursp):
         yield from rule(sent)
 
@@ -56,21 +58,30 @@ def _notifications(sent: Json) -> Iterator[Fault]:
 
 
 def _ursp(sent: Json) -> Iterator[Fault]:
-    for at, networks in find(sent, "/urspGuidance/*/visitedNetDescs"):
-        if "roamUeNetDescs" not in sent:
-            yield Fault("/roamUeNetDescs", "must be the target with visitedNetDescs", MISSING)
-        if find(networks, "/*/anyPlmnInd") and len(networks) > 1:
-            yield Fault(at, "must have no other entry beside one with anyPlmnInd")
-
     for at, rule in find(sent, "/urspGuidance/*"):
-        if find(rule, "/trafficDesc/pinId"):
-            if "routeSelParamSets" not in rule:
-                reason = "is required with pinId, and needs a dnn and an snssai"
-                yield Fault(f"{at}/routeSelParamSets", reason, MISSING)
-            for set_at, route_set in find(rule, "/routeSelParamSets/*"):
-                for name in ("dnn", "snssai"):
-                    if isinstance(route_set, dict) and name not in route_set:
-                        yield Fault(f"{at}{set_at}/{name}", "is required with pinId", MISSING)
+        if not isinstance(rule, dict):
+            continue
+        if "visitedNetDescs" in rule:
+            yield from _visited(sent, f"{at}/visitedNetDescs", rule["visitedNetDescs"])
+        if isinstance(traffic := rule.get("trafficDesc"), dict) and "pinId" in traffic:
+            yield from _pin(at, rule)
+
+
+def _visited(sent: Json, at: str, networks: Any) -> Iterator[Fault]:
+    if "roamUeNetDescs" not in sent:
+        yield Fault("/roamUeNetDescs", "must be the target with visitedNetDescs", MISSING)
+    if find(networks, "/*/anyPlmnInd") and len(networks) > 1:
+        yield Fault(at, "must have no other entry beside one with anyPlmnInd")
+
+
+def _pin(at: str, rule: Json) -> Iterator[Fault]:
+    if "routeSelParamSets" not in rule:
+        reason = "is required with pinId, and needs a dnn and an snssai"
+        yield Fault(f"{at}/routeSelParamSets", reason, MISSING)
+    for set_at, route_set in find(rule, "/routeSelParamSets/*"):
+        for name in ("dnn", "snssai"):
+            if isinstance(route_set, dict) and name not in route_set:
+                yield Fault(f"{at}{set_at}/{name}", "is required with pinId", MISSING)
 
 
 def _either(names: Iterable[str]) -> str:

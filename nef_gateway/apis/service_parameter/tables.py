@@ -118,7 +118,7 @@ GRANT_AT = {
 
 
 def targets_in(body: Json) -> list[str]:
-    return [name for name in TARGETS if body.get(name, False) is not False]
+    return [name for name in TARGETS if name in body and body[name] is not False]
 
 
 def parameters_in(body: Json) -> list[str]:

@@ -4,28 +4,39 @@ from collections.abc import Iterator
 
 from nef_gateway.apis.areas import Located
 from nef_gateway.apis.base import Context, Translation
-from nef_gateway.apis.planning import features_used
 from nef_gateway.apis.service_parameter import filters, tables
 from nef_gateway.auth.grants import Need
 from nef_gateway.provisioning.plan import UdrRecord
 from nef_gateway.settings.afs import Service
 from nef_gateway.southbound.udm import GROUP_PREFIX
 from nef_gateway.spec import Json, features
-from nef_gateway.spec.pointer import find
+from nef_gateway.spec.pointer import find_each
 from nef_gateway.spec.slices import Slice
 
-_AS_THEY_ARE = (
+_AS_THEY_ARE = {
     *("appId", "dnn", "snssai", "anyUeInd", "ueIpv4", "ueIpv6", "ueMac", "roamUeNetDescs"),
     *tables.PARAMETERS,
-)
+}
+_MATCHED_DNNS = "/urspGuidance/*/trafficDesc/dnns/*"
+_IN_THE_RECORD = (tables.ROUTE_SETS, _MATCHED_DNNS, *tables.FEATURE_AT)
+_NONE = Slice()
 
 
 def translate(body: Json, located: Located, context: Context) -> Translation:
     service = context.af.services.get(body["afServiceId"]) if "afServiceId" in body else None
     record = _record(body, service, located)
     # From the record, since completing a route set can make a pair that neither side named.
-    holders = [("/dnn", record), *find(record, tables.ROUTE_SETS)]
-    slices = {at: used for at, holder in holders if (used := Slice.of(holder)) != Slice()}
+    slices, matched = {"/dnn": Slice.of(record)}, {}
+    numbers = [*tables.UDR_FEATURES["AfNotifications"]] if "subNotifEvents" in body else []
+    for pattern, at, value in find_each(record, _IN_THE_RECORD):
+        if pattern == tables.ROUTE_SETS:
+            slices[at] = Slice.of(value)
+        elif pattern == _MATCHED_DNNS:
+            matched[at] = Slice.of({"dnn": value})
+        else:
+            numbers += tables.UDR_FEATURES.get(tables.FEATURE_AT[pattern], ())
+    record["suppFeat"] = features.encode(features.bits_of(numbers))
+    slices = {at: used for at, used in slices.items() if used != _NONE}
     group = body.get("externalGroupId")
     subscriber = GROUP_PREFIX + group if group else body.get("gpsi")
     asks_udm = subscriber and service and service.udm_authorization
@@ -35,7 +46,7 @@ def translate(body: Json, located: Located, context: Context) -> Translation:
         mtc_provider=body.get("mtcProviderId"),
         authorize=list(dict.fromkeys(slices.values())) if asks_udm else [],
     )
-    return Translation(effect, _needs(body, slices, service), filters.terms(body))
+    return Translation(effect, _needs(body, slices | matched, service), filters.terms(body))
 
 
 def _needs(body: Json, slices: dict[str, Slice], service: Service | None) -> Iterator[Need]:
@@ -43,38 +54,36 @@ def _needs(body: Json, slices: dict[str, Slice], service: Service | None) -> Ite
         yield Need(f"/{name}", tables.TARGETS[name].grant, body[name])
     for name in tables.parameters_in(body):
         yield Need(f"/{name}", "parameters", tables.PARAMETERS[name].family)
-    matched = {
-        at: Slice.of({"dnn": dnn}) for at, dnn in find(body, "/urspGuidance/*/trafficDesc/dnns/*")
-    }
-    for at, used in (slices | matched).items():
+    for at, used in slices.items():
         if not (service and used.within(service.slice)):
             yield Need(at, "slices", used)
 
 
 def _record(body: Json, service: Service | None, located: Located) -> Json:
-    result = {name: body[name] for name in _AS_THEY_ARE if body.get(name, False) is not False}
+    result = {k: v for k, v in body.items() if k in _AS_THEY_ARE and v is not False}
+    defaults: Json = {}
     if service:
-        result |= service.to_json()
+        result |= (defaults := service.to_json())
+        if service.precedence is not None:
+            defaults["precedence"] = service.precedence
     if "urspGuidance" in body:
         result["urspGuidance"] = [
-            _rule(at, rule, service, located) for at, rule in find(body, "/urspGuidance/*")
+            _rule(f"/urspGuidance/{n}", rule, defaults, located)
+            for n, rule in enumerate(body["urspGuidance"])
         ]
     if "subNotifEvents" in body:
         result["deliveryEvents"] = body["subNotifEvents"]
-    result["suppFeat"] = _udr_features(body)
     return result
 
 
-def _rule(at: str, rule: Json, service: Service | None, located: Located) -> Json:
+def _rule(at: str, rule: Json, defaults: Json, located: Located) -> Json:
+    if "routeSelParamSets" not in rule:
+        return rule
     sets = [
-        _route(at + set_at, each, located) for set_at, each in find(rule, "/routeSelParamSets/*")
+        _route(f"{at}/routeSelParamSets/{n}", each, located)
+        for n, each in enumerate(rule["routeSelParamSets"])
     ]
-    if service and len(sets) == 1:
-        defaults = service.to_json()
-        if service.precedence is not None:
-            defaults["precedence"] = service.precedence
-        sets = [defaults | sets[0]]
-    return rule | {"routeSelParamSets": sets} if sets else rule
+    return rule | {"routeSelParamSets": [defaults | sets[0]] if len(sets) == 1 else sets}
 
 
 def _route(at: str, route_set: Json, located: Located) -> Json:
@@ -82,10 +91,3 @@ def _route(at: str, route_set: Json, located: Located) -> Json:
     if result.pop("spatialValidityAreas", None):
         result["spatialValidityTais"] = located.below(at, result.get("spatialValidityTais", ()))
     return result
-
-
-def _udr_features(body: Json) -> str:
-    used = features_used(tables.FEATURE_AT, body)
-    used.pop("/notificationDestination", None)  # the UDR never hears of it
-    numbers = (number for name in used.values() for number in tables.UDR_FEATURES.get(name, ()))
-    return features.encode(features.bits_of(numbers))

@@ -28,7 +28,7 @@ from nef_gateway.cli import options
 from nef_gateway.cli.operate.output import Output, printable
 from nef_gateway.cli.running import run
 from nef_gateway.errors import StartupError
-from nef_gateway.geo import geojson
+from nef_gateway.geo import load_map
 from nef_gateway.net import http1, sockets
 from nef_gateway.net.sockets import Address
 from nef_gateway.settings.tls import ClientTls
@@ -141,7 +141,7 @@ async def _remote(url: str | None) -> AsyncIterator[Admin]:
 @asynccontextmanager
 async def _in_process(config: Path) -> AsyncIterator[Admin]:
     settings, token = options.load(config), secrets.token_hex(24)
-    contexts = Contexts(settings, geojson.load(settings.tracking_areas))
+    contexts = Contexts(settings, load_map(settings.tracking_areas))
     own = dataclasses.replace(settings.admin, token=Digest.of(token))
     async with join_backend(settings) as backend, _session(token) as http:
         sock = sockets.listen(Address("127.0.0.1", 0), "a private admin listener")
