@@ -24,8 +24,9 @@ def samples(text):
     return [each for family in text_string_to_metric_families(text) for each in family.samples]
 
 
-async def test_counters_add_up_across_workers(configure, http):
-    async with processes.started("serve", "--config", configure(), "--workers", 2) as serve:
+async def test_across_workers_counters_add_up_and_gauges_do_not(configure, http, durable_valkey):
+    config = configure(store={"url": durable_valkey.url})
+    async with processes.started("serve", "--config", config, "--workers", 2) as serve:
         urls = await serve.listening()
         af = await Af.log_in(http, urls["northbound"])
         for _ in range(30):
@@ -40,7 +41,11 @@ async def test_counters_add_up_across_workers(configure, http):
                 if each.labels.get("af") == "fleet"
             }
             assert mine["nef_requests_total", "201"] == mine["nef_resources", None] == 30
-        assert not re.search("msisdn|imsi", text)
+        assert not re.search("msisdn|imsi|pid=", text)
+
+        durable_valkey.kill()
+        text = await (await http.get(f"{urls['admin']}/metrics", headers=headers)).text()
+        assert [each.value for each in samples(text) if each.name == "nef_store_up"] == [0]
         assert await serve.finish(signal.SIGTERM) == 0
 
 

@@ -1,10 +1,11 @@
 """How the deployment is doing: health, what is waiting, the audit log and metrics."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from prometheus_client import CollectorRegistry, Gauge, generate_latest
+from prometheus_client import generate_latest
+from prometheus_client.core import GaugeMetricFamily
 
 from nef_gateway import metrics
 from nef_gateway.admin.openapi import INTEGER, NUMBER, STRING, TIME, having, page
@@ -67,19 +68,12 @@ class Watching:
 
     async def exposition(self) -> bytes:
         """The gauges come from the store, so every process gives the same."""
-        registry = CollectorRegistry()
-        up = Gauge("nef_store_up", "Whether the store answered this scrape.", registry=registry)
-        gauges = {name: Gauge(*about, ["af"], registry=registry) for name, about in _GAUGES.items()}
         try:
-            found = await self._statuses()
-            up.set(1)
+            found, up = await self._statuses(), 1
         except StoreUnavailable:
-            found = {}
-        for af, each in found.items():
-            for name, value in _counts(each).items():
-                gauges[name].labels(af).set(value)
+            found, up = {}, 0
         counted = await asyncio.to_thread(generate_latest, metrics.of_all_workers())
-        return generate_latest(registry) + counted
+        return generate_latest(_Gauges(found, up)) + counted
 
     async def _health(self, _call: Call) -> Json:
         async def ask(part: str) -> Json:
@@ -113,6 +107,23 @@ class Watching:
         """Of the AFs that exist, and of former ones that have left something behind."""
         found = await status.of_afs(self.store, await self.directory.enrol())
         return {af: each for af, each in found.items() if af in self.directory.current or any(each)}
+
+
+@dataclass(frozen=True)
+class _Gauges:
+    """Not the library's Gauge, which among workers is kept in a file and outlives its scrape."""
+
+    found: Mapping[str, Status]
+    up: int
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        yield GaugeMetricFamily("nef_store_up", "Whether the store answered this scrape.", self.up)
+        counts = {af: _counts(each) for af, each in self.found.items()}
+        for name, (metric, about) in _GAUGES.items():
+            family = GaugeMetricFamily(metric, about, labels=["af"])
+            for af, each in counts.items():
+                family.add_metric([af], each[name])
+            yield family
 
 
 def _counts(found: Status) -> Json:
