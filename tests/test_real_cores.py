@@ -157,3 +157,22 @@ async def test_an_scp_may_do_the_discovery(peer, start):
     udm = {"target-nf-type": "UDM", "service-names": "nudm-sdm", "gpsi": GPSI}
     udr = {"target-nf-type": "UDR", "service-names": "nudr-dr", "supi": SUPI}
     assert asked == [each | {"requester-nf-type": "NEF"} for each in (udm, udr, udr)]
+
+
+@pytest.mark.parametrize(
+    ("status", "header"), [(401, "www-authenticate"), (400, "retry-after"), (307, "location")]
+)
+async def test_a_header_that_is_not_ascii_is_the_cores_fault(peer, start, capsys, status, header):
+    peer.answers["GET", "id-translation"] = Response(status, headers={header: "clé"})
+    af = await (await start(core={"udm": {"url": peer.url}})).af()
+
+    assert (await af.post(v2x())).refusal == (500, "SYSTEM_FAILURE")
+    assert "Traceback" not in capsys.readouterr().out
+
+
+async def test_a_search_asks_for_all_that_the_nrf_can_send(peer, start):
+    peer.finds(profile("UDM", peer.url), profile("UDR", peer.url))
+
+    await (await (await start(core=through_nrf(peer.url))).af()).create(v2x())
+
+    assert {each.query["max-payload-size"] for each in peer.got("GET", "nnrf-disc")} == {"2000"}

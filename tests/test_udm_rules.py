@@ -184,3 +184,24 @@ async def test_a_trusted_af_may_name_the_network_itself(start, core):
     assert held["expectedUeBehaviourParameters"]["expectedUmts"] == [
         {"nwAreaInfo": cells | {"tais": tais(9, 1, 2)}}
     ]
+
+
+async def test_a_patch_need_not_meet_the_rules_that_its_result_does(af):
+    link, end = await pp.create(af, pp.lan(npConfigParams={"maximumLatency": 600})), pp.soon(days=1)
+
+    def patch(**change):
+        return af.patch(link, {"5gLanParamsPatch": {"npConfigParams": change}})
+
+    changed = await patch(validityTime=end.lower())
+
+    assert changed.json["5gLanParams"]["npConfigParams"] == {
+        "maximumLatency": 600,
+        "validityTime": end,
+    }
+    assert (await patch(maximumLatency="soon")).status == 400
+
+
+async def test_a_feature_is_agreed_only_with_those_that_it_needs(af):
+    answer = await pp.send(af, pp.cp(supportedFeatures="16"))
+
+    assert answer.json["supportedFeatures"] == "4"

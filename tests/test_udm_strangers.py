@@ -135,3 +135,29 @@ async def test_a_writer_does_not_borrow_a_neighbours_mtc_provider(af, core):
     await create(af, pp.np())
 
     assert "mtcProviderInformation" not in core.entries[ENTRY]
+
+
+async def test_the_udm_is_asked_to_report_what_it_leaves_out(af, core):
+    await create(af, pp.lpi())
+    await af.patch(await create(af, pp.lan()), {"5gLanParamsPatch": {"gpsis": {"b": ALIAS}}})
+
+    assert [each.query for each in core.calls("PATCH")] == [{"supported-features": "3"}] * 2
+
+
+@pytest.mark.parametrize("kind", [pp.lpi, pp.ecs, pp.lan])
+async def test_a_path_that_the_udm_lacks_is_no_removal(af, core, kind):
+    link = await create(af, kind())
+    await core.fail("udm", path="nudm-pp", status=404, cause="RESOURCE_URI_STRUCTURE_NOT_FOUND")
+
+    assert (await af.delete(link)).refusal == (500, "SYSTEM_FAILURE")
+    assert (await af.get(link)).status == 200
+
+
+@pytest.mark.parametrize(
+    ("cause", "status"),
+    [("DATA_NOT_FOUND", 200), ("USER_NOT_FOUND", 404), ("RESOURCE_URI_STRUCTURE_NOT_FOUND", 500)],
+)
+async def test_only_missing_data_means_that_there_is_no_restriction(af, core, cause, status):
+    await core.fail("udm", path="ecr-data", status=404, cause=cause)
+
+    assert (await send(af, pp.ecr("query"))).status == status

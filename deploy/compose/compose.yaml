@@ -17,7 +17,9 @@ services:
       NEF_STORE_PASSWORD: ${NEF_STORE_PASSWORD:?set it in .env}
     volumes: ["./gateway.yaml:/etc/nef-gateway/gateway.yaml:ro"]
     ports: ["127.0.0.1:8080:8080", "127.0.0.1:8082:8082"]
-    networks: [default, core]
+    networks:
+      default: {}
+      core: {aliases: [nef.internal]}   # an NRF takes no name without a dot
     stop_grace_period: 35s
     depends_on:
       valkey: {condition: service_healthy}

@@ -28,7 +28,7 @@ def replace(api: Api, current: Json, sent: Json, context: Context) -> Plan:
 
 def patch(api: Api, current: Json, sent: Json, context: Context) -> Plan:
     assert api.patch
-    _, faults = validation.check(api.patch.schema, sent)
+    _, faults = validation.check(api.patch.schema, sent, fragment=True)
     change = api.patch.reshape(current, sent) if api.patch.reshape else sent
     kept = [*api.fixed, f"/{api.features_name}"]
     asks = (

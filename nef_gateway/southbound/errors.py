@@ -43,6 +43,11 @@ def is_enumerated(value: object) -> bool:
     return isinstance(value, str) and _ENUMERATED.fullmatch(value) is not None
 
 
+def lacks_the_path(peer: str, status: int, body: Json) -> bool:
+    """Such a 404 does not say that the data is gone, so it cannot pass for a removal."""
+    return status == 404 and peer == "UDM" and bool(_OUR_TROUBLE.match(str(body.get("cause"))))
+
+
 def unreachable(peer: str, reason: str) -> CoreError:
     log.error("the core is not answering", peer=peer, reason=reason)
     # Even a connection error can come after the request was delivered.

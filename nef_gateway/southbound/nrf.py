@@ -8,6 +8,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+import structlog
+
 from nef_gateway import tasks
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.errors import CoreError
@@ -17,6 +19,9 @@ from nef_gateway.spec import Json
 _RENEW_AT = 0.8
 _RETRY_DELAY = 1
 _USUAL_LIFETIME = 60  # for a token or a search result that gives none
+_MOST_KILOBYTES = "2000"  # of a search result. The NRF would cut it at 124.
+
+log = structlog.get_logger()
 
 
 class _Token(NamedTuple):
@@ -44,24 +49,27 @@ class Nrf:
         _, answer = await self._call("PUT", self._profile, profile, (200, 201), token=False)
         custom = answer.get("customInfo")  # how free5GC says it
         self.wants_tokens = isinstance(custom, dict) and custom.get("oauth2") is True
-        return _seconds(answer.get("heartBeatTimer"))
+        return _positive(answer.get("heartBeatTimer"))
 
     async def heartbeat(self, interval: int) -> int | None:
         """The interval from now on, or None if the NRF no longer knows us."""
         patch = [{"op": "replace", "path": "/nfStatus", "value": "REGISTERED"}]
         status, answer = await self._call("PATCH", self._profile, patch, (200, 204, 404))
-        return None if status == 404 else _seconds(answer.get("heartBeatTimer")) or interval
+        return None if status == 404 else _positive(answer.get("heartBeatTimer")) or interval
 
     async def deregister(self) -> None:
         await self._call("DELETE", self._profile, None, (204, 404))
 
     async def discover(self, nf_type: str) -> tuple[list[Any], int]:
         """The profiles, and the seconds for which they hold."""
-        query = urlencode({"target-nf-type": nf_type, "requester-nf-type": "NEF"})
+        wanted = {"target-nf-type": nf_type, "requester-nf-type": "NEF"}
+        query = urlencode(wanted | {"max-payload-size": _MOST_KILOBYTES})
         _, found = await self._call("GET", f"/nnrf-disc/v1/nf-instances?{query}", None, (200,))
         if not isinstance(profiles := found.get("nfInstances") or [], list):
             raise errors.nonsense("NRF", "nfInstances is no array")
-        return profiles, _seconds(found.get("validityPeriod")) or _USUAL_LIFETIME
+        if (_positive(found.get("numNfInstComplete")) or 0) > len(profiles):
+            log.warning(f"the NRF has left some {nf_type}s out of its answer", listed=len(profiles))
+        return profiles, _positive(found.get("validityPeriod")) or _USUAL_LIFETIME
 
     async def authorized(
         self, call: Call, nf_type: str, service: str, *, needed: bool
@@ -107,7 +115,7 @@ class Nrf:
         value = answer.get("access_token")
         if not isinstance(value, str) or not (value and value.isascii() and value.isprintable()):
             raise errors.before_asking(errors.nonsense("NRF", "its answer holds no access token"))
-        lifetime = _seconds(answer.get("expires_in")) or _USUAL_LIFETIME
+        lifetime = _positive(answer.get("expires_in")) or _USUAL_LIFETIME
         return _Token(value, asked + _RENEW_AT * lifetime, asked + lifetime)
 
     async def _call(
@@ -126,5 +134,5 @@ class Nrf:
         return status, answer if isinstance(answer, dict) else {}
 
 
-def _seconds(value: object) -> int | None:
+def _positive(value: object) -> int | None:
     return value if type(value) is int and 0 < value < 2**31 else None

@@ -41,9 +41,9 @@ class Service(NamedTuple):
         _, answer = await self._send(method, segments, query, body=body, expect=expect)
         return answer if isinstance(answer, dict) else {}
 
-    async def read(self, *segments: str) -> Json | None:
+    async def read(self, *segments: str, absent: Collection[int] = (404,)) -> Json | None:
         """None if there is no such document."""
-        status, answer = await self._send("GET", segments, None, expect=(200, 404))
+        status, answer = await self._send("GET", segments, None, expect=(200, *absent))
         if status == 404 or isinstance(answer, dict):
             return None if status == 404 else answer
         raise errors.nonsense(self.peers.nf_type, "a document is no JSON object")

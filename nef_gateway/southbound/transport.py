@@ -80,14 +80,15 @@ class Transport:
             breaker.failed()
             raise _unreachable(call, error, seconds) from None
         breaker.succeeded()
-        if (status := response.status) in call.expect:
+        status, body = response.status, answer if isinstance(answer, dict) else {}
+        if status in call.expect and not errors.lacks_the_path(call.peer, status, body):
             return status, answer
         raise errors.refused(
             call.peer,
             status,
-            answer if isinstance(answer, dict) else {},
-            retry_after=response.get_header("retry-after") or "",
-            challenged=response.get_header("www-authenticate") is not None,
+            body,
+            retry_after=_header(response, "retry-after"),
+            challenged="www-authenticate" in response.headers,
         )
 
     async def _follow(self, call: Call, deadline: float) -> Response:
@@ -103,7 +104,7 @@ class Transport:
                 response = await self._request(call, url, deadline).send()
             if response.status not in (307, 308):
                 return response
-            url = _redirected(call, url, response.get_header("location"))
+            url = _redirected(call, url, _header(response, "location"))
         raise errors.nonsense(call.peer, f"more than {_MAX_REDIRECTS} redirects")
 
     def _request(self, call: Call, url: str, deadline: float) -> ConsumedRequest:
@@ -118,7 +119,14 @@ class Transport:
         return request.build()
 
 
-def _redirected(call: Call, url: str, location: str | None) -> str:
+def _header(response: Response, name: str) -> str:
+    try:
+        return response.get_header(name) or ""
+    except ValueError:  # it is not ASCII
+        return ""
+
+
+def _redirected(call: Call, url: str, location: str) -> str:
     """Never from https to http, and never to another scheme."""
     allowed = ("https://",) if url.startswith("https:") else ("http://", "https://")
     with suppress(ValueError):

@@ -52,9 +52,13 @@ class Udm:
     async def coverage_restrictions(self, gpsi: str, af: str, mtc_provider: str | None) -> Any:
         """The UE's PlmnEcInfo list as the UDM gave it, unchecked."""
         supi = (await self.translate(gpsi, af, mtc_provider))["supi"]
-        return (await self._sdm.serving(supi, gpsi).read(supi, "am-data", "ecr-data") or {}).get(
-            "plmnEcInfoList", []
-        )
+        try:
+            data = await self._sdm.serving(supi, gpsi).read(supi, "am-data", "ecr-data", absent=())
+        except errors.CoreError as error:
+            if error.cause != "DATA_NOT_FOUND":  # any other 404 says nothing of restrictions
+                raise
+            return []
+        return (data or {}).get("plmnEcInfoList", [])
 
     async def authorize(
         self, subscriber: str, use: Slice, af: str, mtc_provider: str | None, callback: str

@@ -7,6 +7,8 @@ from nef_gateway.spec import Json
 
 ANY_UE = "anyUE"
 _ENTRIES, _GROUPS = "pp-data-store", "5g-vn-groups"
+# PatchReport, without which the UDM would not tell what it left out, and ExpectedBehaviourMap.
+_FEATURES = {"supported-features": "3"}
 
 
 class UdmPp:
@@ -54,6 +56,8 @@ class UdmPp:
     async def _patch(
         self, target: str, *segments: str, patch: Json, expect: tuple[int, ...]
     ) -> None:
-        answer = await self._pp.serving(target).call("PATCH", *segments, body=patch, expect=expect)
+        answer = await self._pp.serving(target).call(
+            "PATCH", *segments, query=_FEATURES, body=patch, expect=expect
+        )
         if "report" in answer:
             raise errors.PartlyRefused(answer["report"])

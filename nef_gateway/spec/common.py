@@ -11,6 +11,7 @@ from nef_gateway.spec.urls import MAX_URL, http_url
 # The published patterns admit any string, and a UDM would look up a SUPI just as well.
 _EXTERNAL_ID = r"[^@\x00-\x1f\x7f]{1,255}@[^@,\x00-\x20\x7f]{1,255}"
 GPSI = rf"msisdn-\d{{5,15}}|extid-{_EXTERNAL_ID}"
+FQDN = r"(?=.{4,253}$)(?:[0-9A-Za-z](?:[-0-9A-Za-z]{0,61}[0-9A-Za-z])?\.)+[A-Za-z]{2,63}\.?"
 INTERNAL_GROUP_ID = r"[A-Fa-f0-9]{8}-[0-9]{3}-[0-9]{2,3}-(?:[A-Fa-f0-9]{2}){1,10}"
 
 
@@ -40,11 +41,7 @@ Webhook = partial(
     f"an http or https URL of at most {MAX_URL} characters, with no user name or password",
 )
 Uri = partial(Text, r"[A-Za-z][A-Za-z0-9+.-]*:[!-~]{1,2048}", "an absolute URI")
-Fqdn = partial(
-    Text,
-    r"(?=.{4,253}$)(?:[0-9A-Za-z](?:[-0-9A-Za-z]{0,61}[0-9A-Za-z])?\.)+[A-Za-z]{2,63}\.?",
-    "a domain name",
-)
+Fqdn = partial(Text, FQDN, "a domain name")
 BitRate = partial(Text, r"\d{1,20}(?:\.\d{1,20})? [KMGT]?bps", "a bit rate such as 100 Mbps")
 MtcProvider = partial(Text, ".{0,256}", "one line of at most 256 characters")
 Msisdn = partial(Text, r"\d{5,15}", "5 to 15 digits")

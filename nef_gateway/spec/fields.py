@@ -92,7 +92,7 @@ class Number(fields.Float):
     def __init__(self, low: float, high: float, **kwargs: Any) -> None:
         super().__init__(validate=_between(low, high), **kwargs)
 
-    def _validated(self, value: Any) -> float:
+    def _deserialize(self, value: Any, *args: Any, **kwargs: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise self.make_error("invalid")
         return value
@@ -171,9 +171,10 @@ class Constrained(Object):
         raise NotImplementedError
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
-    def _check_rules(self, _loaded: Json, sent: Any, **_: Any) -> None:
+    def _check_rules(self, _loaded: Json, sent: Any, partial: Any, **_: Any) -> None:
         errors: dict[str, list[str]] = {}
-        for name, reason in self.broken_rules(sent) if isinstance(sent, dict) else ():
+        whole = isinstance(sent, dict) and not partial
+        for name, reason in self.broken_rules(sent) if whole else ():
             errors.setdefault(name or "_schema", []).append(reason)
         if errors:
             raise ValidationError(errors)

@@ -23,10 +23,15 @@ def flatten(messages: Any, at: Steps = ()) -> Iterator[tuple[Steps, str]]:
         yield at, messages
 
 
-def check(schema: Schema, sent: Any, mandatory: Container[str] = ()) -> tuple[Json, list[Fault]]:
-    """What was valid, and every fault. `mandatory` attributes count as gravely as required ones."""
+def check(
+    schema: Schema, sent: Any, mandatory: Container[str] = (), *, fragment: bool = False
+) -> tuple[Json, list[Fault]]:
+    """What was valid, and every fault. `mandatory` attributes count as gravely as required ones.
+
+    A `fragment`, such as a merge patch, need not meet the rules for the whole.
+    """
     try:
-        return shortcut.load(schema, sent), []
+        return schema.load(sent, partial=True) if fragment else shortcut.load(schema, sent), []
     except ValidationError as error:
         faults, required = [], [name for name, field in schema.fields.items() if field.required]
         for steps, reason in flatten(error.messages):

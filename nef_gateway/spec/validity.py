@@ -15,13 +15,13 @@ _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[+-]\d\d:[
 
 def instant(text: object) -> float:
     """A date-time as Unix time. Raises ValueError for anything else."""
-    if not isinstance(text, str) or not _RFC_3339.fullmatch(text):
+    if not isinstance(text, str) or not _RFC_3339.fullmatch(text := text.upper()):
         raise ValueError
     return datetime.fromisoformat(text).timestamp()
 
 
 def _after(earliest: float, text: str) -> str:
-    if instant(text) <= earliest:
+    if instant(text := text.upper()) <= earliest:
         raise ValueError
     return text
 

@@ -129,9 +129,8 @@ def request_faults(method, path, query, media_type, body):
         if name not in declared:
             faults.append(f"no parameter {name}")
         elif (schema := declared[name]["schema"]).get("type") != "array":
-            faults += _faults(
-                file, schema, value if schema.get("type") != "boolean" else json.loads(value)
-            )
+            is_text = schema.get("type") not in ("boolean", "integer")
+            faults += _faults(file, schema, value if is_text else json.loads(value))
     return faults
 
 

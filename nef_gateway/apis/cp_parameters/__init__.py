@@ -34,10 +34,10 @@ API = Api(
     features=Features(
         {
             "ExpectedUMT_5G": [],
-            "ExpectedUmtTime_5G": [],
+            "ExpectedUmtTime_5G": ["ExpectedUMT_5G"],
             "ScheduledCommType_5G": [],
             "UEId_retrieval": None,
-            "ExpectedUmtTime_Add": [],
+            "ExpectedUmtTime_Add": ["ExpectedUMT_5G", "ExpectedUmtTime_5G"],
             "AppExpUeBehaviour": [],
             "ConfAccuLevels": [],
         }
