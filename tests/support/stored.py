@@ -2,8 +2,10 @@
 
 import json
 
+from tests.support import pp
 from tests.support.af import GPSI, v2x
 from tests.support.events import Source, numbers
+from tests.support.operating import Operator
 from tests.support.waiting import eventually
 from tests.support.websocket import ASK, connected
 
@@ -74,3 +76,51 @@ async def assert_whole(start, core, known, *, recent):
         assert (await af.patch(resource["self"], {"paramOverUu": "A"})).status == 200
         assert (await af.delete(resource["self"])).status == 204
     assert core.records == core.authorizations == {}
+
+
+_OPERATED = SETTINGS | {"afs": pp.RIVALS}
+_IN_THE_UDM = (pp.lpi(), pp.ecs("a.fleet.example"), pp.ecs("b.fleet.example"), pp.lan(), pp.cp())
+
+
+async def _udm_resources(af):
+    return {kind: (await af.get(pp.collection(af, kind))).json for kind, _ in _IN_THE_UDM}
+
+
+async def fill_operated(start, core):
+    """What operators make, and resources in the UDM."""
+    gateway = await start(**_OPERATED)
+    af, operator = await gateway.af(), Operator(gateway)
+    acme = await operator.add(notifications={"signing_secrets": ["whsec_" + "A" * 32]})
+    await operator.do("POST", "afs/drones/suspend")
+    await operator.do("POST", "signing-key/rotate")
+    for request in _IN_THE_UDM:
+        await pp.create(af, request)
+    known = {
+        "secret": acme.secret,
+        "afs": await operator.items("afs"),
+        "resources": await _udm_resources(af),
+        "audit": await operator.items("audit"),
+        "udm": json.loads(json.dumps([core.data, core.entries, core.groups])),
+    }
+    await gateway.stop()
+    return known
+
+
+async def assert_operated(start, core, known):
+    for held, saved in zip((core.data, core.entries, core.groups), known["udm"], strict=True):
+        held.update(saved)
+    gateway = await start(**_OPERATED)
+    af, operator = await gateway.af(), Operator(gateway)
+
+    assert await operator.items("audit") == known["audit"]
+    assert await operator.items("afs") == known["afs"]
+    assert await _udm_resources(af) == known["resources"]
+    assert (await pp.send(await gateway.af("acme", known["secret"]), pp.lpi())).refusal == pp.TAKEN
+
+    first, *others = (
+        each["self"] for kind in ("ecs", "lpi", "lan", "cp") for each in known["resources"][kind]
+    )
+    assert (await af.delete(first)).status == 204
+    assert pp.hosts(core) == ["b.fleet.example"]
+    assert [(await af.delete(link)).status for link in others] == [204] * 4
+    assert pp.in_udm(core) == {}
