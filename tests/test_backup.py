@@ -43,17 +43,19 @@ async def test_the_round_trip(start, core, valkey, command, tmp_path):
     known, file = await stored.fill(start, core), tmp_path / "backup"
     before = contents(valkey)
 
-    assert await command("backup", file) == (0, f"saved 3 subscriptions to {file}\n")
+    assert await command("backup", file) == (0, f"saved 3 resources to {file}\n")
     valkey.client.flushall()
-    assert (await command("restore", file))[0] == 0
+    status, output = await command("restore", file, tokens=stored.SETTINGS["tokens"])
 
+    assert (status, "Warning" in output) == (0, False)
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
     assert contents(valkey) == before
     await stored.assert_whole(start, core, known, recent=True)
 
 
 async def test_a_backup_of_format_1_opens(start, core, valkey, command):
-    assert (await command("restore", BACKUP))[0] == 0
+    status, output = await command("restore", BACKUP)
+    assert (status, "Warning: tokens.key_passphrase is missing" in output) == (0, True)
     _stop_the_clock(valkey)
 
     await stored.assert_whole(start, core, json.loads(KNOWN.read_bytes()), recent=False)
@@ -65,6 +67,20 @@ async def test_a_store_of_format_1_opens(start, core, valkey):
     _stop_the_clock(valkey)
 
     await stored.assert_whole(start, core, json.loads(KNOWN.read_bytes()), recent=True)
+
+
+@pytest.mark.parametrize("source", ["store", "backup"])
+async def test_format_1_opens_with_its_afs_audit_log_and_udm_resources(
+    start, core, valkey, command, source
+):
+    if source == "backup":
+        assert (await command("restore", FIXTURES / "format-1-operated.backup.jsonl"))[0] == 0
+    else:
+        for words in json.loads((FIXTURES / "format-1-operated.commands.json").read_bytes()):
+            valkey.client.execute_command(*words)
+
+    known = json.loads((FIXTURES / "format-1-operated.known.json").read_bytes())
+    await stored.assert_operated(start, core, known)
 
 
 def _stop_the_clock(valkey):
@@ -110,6 +126,8 @@ async def test_a_backup_beside_live_traffic_is_consistent(
         (lambda data: data.replace(b"AQID", b"AQIE"), "checksum"),
         (lambda data: data + data, "damaged"),
         (lambda data: data.replace(b'"format":1', b'"format":2'), "format 2"),
+        (lambda data: data.replace(b'"format":1', b'"format":null'), ":1: damaged"),
+        (lambda data: b"", "is empty"),
         (lambda data: data.decode().encode("utf-16"), "not a backup"),
     ],
 )

@@ -62,16 +62,19 @@ class KeyRing:
         return ECKey.generate_key("P-256").as_pem(private=True, password=self._password)
 
     async def _open(self, position: int, pem: bytes) -> ECKey:
-        password = self._password
-        try:
-            key = ECKey.import_key(
-                pem, {"use": "sig", "alg": "ES256"}, password if _ENCRYPTED in pem else None
-            )
-        except (TypeError, ValueError):
-            raise StartupError(
-                "tokens.key_passphrase is missing or wrong: it does not open the stored signing key"
-            ) from None
-        if password and _ENCRYPTED not in pem:
-            await self._stored.rewrite(position, key.as_pem(private=True, password=password))
+        key = open_key(pem, self._password)
+        if self._password and _ENCRYPTED not in pem:
+            await self._stored.rewrite(position, key.as_pem(private=True, password=self._password))
         key.ensure_kid()
         return key
+
+
+def open_key(pem: bytes, password: str | None) -> ECKey:
+    try:
+        return ECKey.import_key(
+            pem, {"use": "sig", "alg": "ES256"}, password if _ENCRYPTED in pem else None
+        )
+    except (TypeError, ValueError):
+        raise StartupError(
+            "tokens.key_passphrase is missing or wrong: it does not open the stored signing key"
+        ) from None

@@ -11,12 +11,14 @@ import click
 import orjson
 
 from nef_gateway.app.backend import located
+from nef_gateway.auth.keys import open_key
 from nef_gateway.cli import options
 from nef_gateway.cli.running import run
 from nef_gateway.errors import StartupError
 from nef_gateway.settings.gateway import Settings
 from nef_gateway.spec import Json
 from nef_gateway.store import backup as contents
+from nef_gateway.store import keys
 from nef_gateway.store.connection import connect
 from nef_gateway.store.deployment import FORMAT_VERSION, check_format, require_used
 
@@ -63,16 +65,24 @@ async def _backup(settings: Settings, file: Path) -> None:
             draft.flush()
             os.fsync(draft.fileno())
             os.link(draft.name, file)
-    click.echo(f"saved {resources} subscriptions to {file}")
+    click.echo(f"saved {resources} resources to {file}")
 
 
 async def _restore(settings: Settings, file: Path) -> None:
-    resources = sum(map(_is_resource, _read(file)))  # all of it, before the store is touched
+    resources, pems = 0, []
+    for entry in _read(file):  # all of it, before the store is touched
+        resources += _is_resource(entry)
+        if entry.get("key") == keys.SIGNING_KEYS:
+            pems = entry["value"]
     async with located(settings.store) as where, connect(where) as store:
         await contents.restore(store, _read(file))
-    click.echo(
-        f"restored {resources} subscriptions; nef-gateway reconcile shows how the core differs"
-    )
+    click.echo(f"restored {resources} resources; nef-gateway reconcile shows how the core differs")
+    passphrase = settings.tokens.key_passphrase
+    try:
+        for pem in pems:
+            open_key(pem.encode(), passphrase.value.decode() if passphrase else None)
+    except StartupError as error:
+        click.echo(f"Warning: {error}. Set the one that the backup was saved under.", err=True)
 
 
 def _is_resource(entry: Json) -> bool:
@@ -80,15 +90,20 @@ def _is_resource(entry: Json) -> bool:
 
 
 def _read(file: Path) -> Iterator[Json]:
-    digest, whole = hashlib.sha256(), False
+    digest, whole, number = hashlib.sha256(), False, 0
     for number, line in _lines(file):
         try:
             entry = orjson.loads(line)
         except orjson.JSONDecodeError:
             entry = None
         if number == 1 and not (isinstance(entry, dict) and entry.get("file") == _MAGIC):
-            raise StartupError(f"{file} is not a backup as nef-gateway wrote it, in UTF-8")
-        if not isinstance(entry, dict) or whole:
+            hint = "; it must be in UTF-8" if b"\0" in line else ""
+            raise StartupError(f"{file} is not a backup as nef-gateway wrote it{hint}")
+        if (
+            not isinstance(entry, dict)
+            or whole
+            or (number == 1 and type(entry.get("format")) is not int)
+        ):
             raise StartupError(f"{file}:{number}: damaged")
         if number == 1:
             check_format(str(entry.get("format")), str(file))
@@ -100,7 +115,9 @@ def _read(file: Path) -> Iterator[Json]:
             digest.update(line)
             yield entry
     if not whole:
-        raise StartupError(f"{file} is cut short: its last line is missing")
+        raise StartupError(
+            f"{file} is {'cut short: its last line is missing' if number else 'empty'}"
+        )
 
 
 def _lines(file: Path) -> Iterator[tuple[int, bytes]]:

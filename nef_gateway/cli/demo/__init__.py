@@ -40,6 +40,7 @@ async def run_demo(*, stay: bool) -> None:
             "DATA": stack.enter_context(tempfile.TemporaryDirectory(prefix="nef-demo-")),
             "SECRET": secrets.token_hex(12),
             "ADMIN_TOKEN": secrets.token_hex(12),
+            "SIGNING_SECRET": f"whsec_{secrets.token_hex(16)}",  # which is base64 too
         }
         settings = gateway.load(_HERE / "gateway.yaml", variables, GRANT_CHOICES)
         listeners = await stack.enter_async_context(run_gateway(settings))
@@ -48,7 +49,7 @@ async def run_demo(*, stay: bool) -> None:
             walk = Walk(http, listeners.northbound, core, variables["SECRET"], webhook, inbox)
             await walk.run()
         if stay:
-            walk.invite(listeners.admin, variables["ADMIN_TOKEN"])
+            walk.invite(listeners.admin, variables["ADMIN_TOKEN"], variables["SIGNING_SECRET"])
             inbox.printing = True
             await forever()
 

@@ -48,3 +48,6 @@ afs:
     services:
       platooning: {dnn: v2x, snssai: {sst: 4, sd: "00000a"}, precedence: 10}
       telemetry: {dnn: internet, snssai: {sst: 1}, udm_authorization: true}
+    notifications:
+      signing_secrets:
+        - ${SIGNING_SECRET}

@@ -66,7 +66,7 @@ class Walk:
             raise click.ClickException(f"this step got no answer: {error!r}") from None
         click.secho("\nEvery step held.", fg="green", bold=True)
 
-    def invite(self, admin: str, admin_token: str) -> None:
+    def invite(self, admin: str, admin_token: str, signing_secret: str) -> None:
         body = {
             "suppFeat": "4",
             "gpsi": _GPSI,
@@ -75,17 +75,19 @@ class Walk:
             "subNotifEvents": [_SUCCESS],
             "notificationDestination": self.webhook,
         }
-        url, bearer = self.gateway + _SUBSCRIPTIONS, '-H "Authorization: Bearer $TOKEN"'
+        url, bearer = f"$GATEWAY{_SUBSCRIPTIONS}", '-H "Authorization: Bearer $TOKEN"'
         _step("Your turn. Paste these into another terminal:")
         click.echo(
-            f"\nTOKEN=$(curl -s -u fleet:{self.secret} -d grant_type=client_credentials \\\n"
-            f'  {self.gateway}/oauth2/token | sed \'s/.*"access_token":"\\([^"]*\\).*/\\1/\')\n'
+            f"\nGATEWAY={self.gateway} SECRET={self.secret}\n"
+            "TOKEN=$(curl -s -u fleet:$SECRET -d grant_type=client_credentials \\\n"
+            '  $GATEWAY/oauth2/token | sed \'s/.*"access_token":"\\([^"]*\\).*/\\1/\')\n'
             f"curl -i {bearer} -H 'Content-Type: application/json' \\\n"
             f"  -d '{json.dumps(body)}' \\\n  {url}\n"
             f"curl {bearer} {url}\n"
             f"curl {self.core}/sandbox/v1/state\n\n"
             f"Swagger UI  {self.gateway}/docs  (client_id fleet, client_secret {self.secret})\n"
             f"Console     {admin}/  (token {admin_token})\n"
+            f"Webhook     {self.webhook}  (shown here; signed with {signing_secret})\n"
             "Ctrl-C stops the demo and deletes its data."
         )
 
