@@ -1,10 +1,32 @@
 """Starting and ending background tasks."""
 
 import asyncio
-from collections.abc import Coroutine
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager
 from typing import Any
 
+import structlog
+
 _DRAIN_TIMEOUT = 3
+
+log = structlog.get_logger()
+
+
+@asynccontextmanager
+async def beside(*work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    """Run these for as long as the block does."""
+    running = [asyncio.create_task(each) for each in work]
+    for task in running:
+        task.add_done_callback(_report)
+    try:
+        yield
+    finally:
+        await cancel(*running)
+
+
+def _report(task: asyncio.Task[None]) -> None:
+    if not task.cancelled() and task.exception():
+        log.error("a background task has died; restart the gateway", exc_info=task.exception())
 
 
 def spawn(work: Coroutine[Any, Any, None], running: set[asyncio.Task[None]]) -> None:

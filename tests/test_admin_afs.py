@@ -216,6 +216,17 @@ async def test_a_wrong_passphrase_cannot_overwrite_an_af(start, configure, tmp_p
     assert (status, "key_passphrase the right one" in output, await status_of(af)) == (1, True, 200)
 
 
+async def test_long_grants_can_be_read_again_when_encrypted(start):
+    operator = Operator(await start(tokens={"key_passphrase": "test"}))
+    gpsis = [f"msisdn-4917{number:08}" for number in range(4000)]
+
+    await operator.add(
+        targets={"gpsis": gpsis}, notifications={"signing_secrets": ["whsec_" + "A" * 32]}
+    )
+
+    assert (await operator.do("GET", "afs/acme"))["grants"]["targets"]["gpsis"] == gpsis
+
+
 async def test_a_misspelt_removal_is_no_success(operator):
     await operator.add()
 

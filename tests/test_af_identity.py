@@ -9,6 +9,7 @@ from joserfc import jwt
 from joserfc.jwk import ECKey, OctKey, RSAKey
 from oauthlib.oauth2 import BackendApplicationClient
 from requests_oauth2client import OAuth2Client, PrivateKeyJwt
+from requests_oauthlib import OAuth2Session
 
 from tests.support.af import Af
 from tests.support.configuration import SECRETS
@@ -22,10 +23,12 @@ ROOT = "https://nef.example"
 ALIKE = {"northbound": {"api_root": ROOT}, "afs": {"fleet": {"public_keys": PEMS}}}
 
 
-def assertion(key=KEY, alg="ES256", **changes):
+def assertion(key=KEY, alg="ES256", header=(), **changes):
     claims = {"iss": "fleet", "sub": "fleet", "aud": f"{ROOT}/oauth2/token"}
     claims |= {"exp": int(time.time()) + 60, "jti": secrets.token_hex(8), **changes}
-    signed = jwt.encode({"alg": alg}, {k: v for k, v in claims.items() if v}, key, [alg])
+    signed = jwt.encode(
+        {"alg": alg, **dict(header)}, {k: v for k, v in claims.items() if v}, key, [alg]
+    )
     return {
         "client_assertion_type": "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
         "client_assertion": signed,
@@ -51,8 +54,9 @@ async def ends_at(gateway, token):
 
 async def test_an_assertion_by_any_of_the_afs_keys_works_once(start):
     first, second = await start(**ALIKE), await start(**ALIKE)
+    with_a_certificate = assertion(header={"x5c": ["A" * 2000]})
 
-    for form in (assertion(), assertion(SECOND_KEY, "PS256", aud=ROOT)):
+    for form in (assertion(), assertion(SECOND_KEY, "PS256", aud=ROOT), with_a_certificate):
         answers = await asyncio.gather(*(post(each, "token", form) for each in [first, second] * 2))
         (token,) = (body["access_token"] for status, body in answers if status == 200)
         assert sorted(status for status, _ in answers) == [200, 401, 401, 401]
@@ -129,17 +133,14 @@ async def test_a_new_signing_key_overlaps_with_the_old_unless_it_has_leaked(star
 
 async def test_oauthlib_gets_a_token_unaided(gateway, monkeypatch):
     monkeypatch.setenv("OAUTHLIB_INSECURE_TRANSPORT", "1")
-    client = BackendApplicationClient("fleet")
-    url, headers, body = client.prepare_token_request(
-        f"{gateway.listeners.northbound}/oauth2/token",
-        include_client_id=True,
-        client_secret=SECRETS["fleet"],
-    )
+    root = gateway.listeners.northbound
 
-    answer = await gateway.http.post(url, headers=headers, data=body)
+    def list_subscriptions():
+        with OAuth2Session(client=BackendApplicationClient("fleet")) as session:
+            session.fetch_token(f"{root}/oauth2/token", client_secret=SECRETS["fleet"])
+            return session.get(f"{root}/3gpp-service-parameter/v1/fleet/subscriptions").json()
 
-    token = client.parse_request_body_response(await answer.text())["access_token"]
-    assert await at(gateway, token) == 200
+    assert await asyncio.to_thread(list_subscriptions) == []
 
 
 async def test_requests_oauth2client_finds_its_way_from_the_metadata(start):

@@ -119,6 +119,8 @@ def test_any_unicode_encoding_and_line_end(load, encoding):
         (AF.replace("hunter2", "!hunter2 x"), ":7: afs.fleet.client_secret starts with !"),
         (AF.replace("    client", "\tclient"), ":7: not valid YAML: found a tab"),
         (AF + "\x07", ":8: not valid YAML: found a control character"),
+        (AF + '    subject: "\\U00110000"', ":8: not valid YAML: found an escape"),
+        (AF + '    subject: "\\UFFFFFFFF"', ":8: not valid YAML: found an escape"),
         (MINIMAL + "afs: &a {b: *a}", "refers to itself"),
         (MINIMAL.replace("dir: data", "dir: a, url: 'redis://b'"), "store needs exactly one of"),
         (MINIMAL.replace("dir: data", "url: 'x://:hunter2@b'"), "store.url must be redis://"),

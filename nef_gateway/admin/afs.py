@@ -78,7 +78,7 @@ class Afs:
             raise problem.invalid([Fault("The id", f"must be {AF_ID_FORM}")])
         _check_keys(call.body)
         grants, secret = afs.from_json(call.body, GRANT_CHOICES), secrets.token_hex(24)
-        if entry := await self._find(af):
+        if entry := await _find(self._directory, af):
             raise Problem(409, "AF_EXISTS", f"The {entry.source} already has an AF with this id.")
         old = self._directory.record_of(af)
         if old and old.removed and any((await status.of_afs(self._store, [af]))[af]):
@@ -110,7 +110,7 @@ class Afs:
 
     async def _again(self, call: Call) -> Json:
         """For an AF whose grants were narrowed in the file, or that has left it."""
-        await self._find(af := call.path["af"])
+        await _find(self._directory, af := call.path["af"])
         if af not in await self._directory.enrol():
             raise no_such_af()
         if call.query.get("confirm") != "true":
@@ -150,17 +150,8 @@ class Afs:
         await self._directory.change(af, change(old or Record()), old)
         return self._represent(af)
 
-    async def _find(self, af: str) -> Entry | None:
-        await self._directory.refresh()
-        if self._directory.is_unreadable(af):
-            detail = "This AF's record cannot be read here. Is tokens.key_passphrase the right one?"
-            raise Problem(409, "AF_UNREADABLE", detail)
-        return self._directory.current.get(af)
-
     async def _entry(self, call: Call) -> Entry:
-        if (entry := await self._find(call.path["af"])) is None:
-            raise no_such_af()
-        return entry
+        return await entry_of(self._directory, call.path["af"])
 
     async def _stored(self, call: Call) -> Entry:
         if (entry := await self._entry(call)).source == "file":
@@ -184,6 +175,21 @@ class Afs:
         if ends := [each.until for each in record.credentials if each.until and each.valid]:
             shown["oldSecretEnds"] = datetime.fromtimestamp(int(max(ends)), UTC)
         return shown | {"grants": afs.to_json(grants)}
+
+
+async def entry_of(directory: Directory, af: str) -> Entry:
+    """As the store has it now."""
+    if (entry := await _find(directory, af)) is None:
+        raise no_such_af()
+    return entry
+
+
+async def _find(directory: Directory, af: str) -> Entry | None:
+    await directory.refresh()
+    if directory.is_unreadable(af):
+        detail = "This AF's record cannot be read here. Is tokens.key_passphrase the right one?"
+        raise Problem(409, "AF_UNREADABLE", detail)
+    return directory.current.get(af)
 
 
 def _check_keys(sent: Json) -> None:

@@ -58,9 +58,8 @@ def application(
         if request.path not in _OPEN and not request.match_info.http_exception:
             _authenticate(request, settings)
             # One token serves all operators, so the name is only what the client says.
-            request[
-                VISIT
-            ].caller = f"admin {unquote(request.headers.get(hdrs.FROM, ''))[:64]}".strip()
+            name = unquote(request.headers.get(hdrs.FROM, ""))[:64]
+            request[VISIT].caller = f"admin {name}".strip()
         return await handler(request)
 
     async def healthy(_request: web.Request) -> web.Response:

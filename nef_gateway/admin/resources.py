@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 import orjson
 
-from nef_gateway.admin.afs import no_such_af
+from nef_gateway.admin.afs import entry_of, no_such_af
 from nef_gateway.admin.openapi import OBJECT, PROBLEM, STRING, array, having, page
 from nef_gateway.admin.routes import ROOT, TEXT, Call, Parameter, Route
 from nef_gateway.apis import APIS, planning
@@ -89,13 +89,9 @@ class ResourceOperations:
         await self.provisioner.revoke(Ref(call.path["api"], af, call.path["id"]))
 
     async def _explain(self, call: Call) -> Json:
-        await self.directory.refresh()
-        if (entry := self.directory.current.get(af := call.path["af"])) is None:
-            raise no_such_af()
-        api, context = (
-            _BY_NAME[call.query.get("api", APIS[0].name)],
-            self.contexts.of(af, entry.grants),
-        )
+        entry = await entry_of(self.directory, af := call.path["af"])
+        api = _BY_NAME[call.query.get("api", APIS[0].name)]
+        context = self.contexts.of(af, entry.grants)
         held, quota = (await status.of_afs(self.store, [af]))[af], entry.grants.limits.resources
         try:
             grants.require_api(entry, api.name)

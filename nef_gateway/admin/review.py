@@ -41,7 +41,7 @@ class Review:
             listed += [Fault(ref.member, why) for ref, why in unfit.items()]
             del listed[_LISTED:]
         if count:
-            detail = f"This would revoke {count} of the AF's resources. Nothing has changed yet."
+            detail = f"This would revoke {count} of the AF's resources."
             if af not in self.directory.current:
                 detail += (
                     " Neither the store nor this configuration has the AF: is it the right one?"
@@ -88,7 +88,7 @@ def _unfit_among(
 def _why_unfit(api: Api, context: Context, body: Json, record: Json | None) -> str | None:
     """A resource fits if the AF could create it now, and it would be in the same slice."""
     if api.name not in context.af.apis:
-        return f"It needs the grant apis to cover {api.name}."
+        return f"Its AF may no longer use {api.name}."
     try:
         effect = planning.plan(api, body, context).effect
     except Problem as refusal:

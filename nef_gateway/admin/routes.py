@@ -16,6 +16,10 @@ ROOT = "/admin/v1"
 _MAX_BODY = 1024 * 1024
 
 
+def media_type_for(method: str) -> str:
+    return "application/merge-patch+json" if method == "PATCH" else "application/json"
+
+
 class Parameter(NamedTuple):
     pattern: str
     form: str
@@ -43,7 +47,7 @@ class Route(NamedTuple):
 
     @property
     def media_type(self) -> str:
-        return "application/merge-patch+json" if self.method == "PATCH" else "application/json"
+        return media_type_for(self.method)
 
     async def handle(self, request: web.Request) -> web.Response:
         if faults := [fault for name in request.query if (fault := self._fault(request, name))]:

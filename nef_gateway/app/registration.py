@@ -1,6 +1,7 @@
 """The deployment is one NEF to the NRF: any process keeps it registered, and the last ends that."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from ipaddress import ip_address
@@ -12,6 +13,7 @@ from nef_gateway import tasks
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.nrf import Nrf
 from nef_gateway.spec import Json
+from nef_gateway.spec.common import FQDN
 from nef_gateway.spec.problem import Problem
 from nef_gateway.store.connection import StoreUnavailable
 from nef_gateway.store.presence import Presence
@@ -34,11 +36,10 @@ async def registered(
 
     await presence.stay(_PRESENT_FOR)
     profile = _profile(nrf.instance_id, URL(callback_root).host or "", heartbeat)
-    background = [asyncio.create_task(w) for w in (stay_present(), _stay_registered(nrf, profile))]
     try:
-        yield
+        async with tasks.beside(stay_present(), _stay_registered(nrf, profile)):
+            yield
     finally:
-        await tasks.cancel(*background)
         with suppress(Problem):  # then the NRF drops us when the heartbeats stay away
             if await presence.leave():
                 await nrf.deregister()
@@ -69,4 +70,8 @@ def _profile(instance_id: str, host: str, heartbeat: int) -> Json:
         profile[f"ipv{ip_address(host).version}Addresses"] = [host]
     except ValueError:
         profile["fqdn"] = host
+        if not re.fullmatch(FQDN, host):
+            log.warning(
+                "the NRF may refuse us: callbacks.api_root needs a full domain name or an address"
+            )
     return profile | {"heartBeatTimer": heartbeat}

@@ -56,6 +56,9 @@ class Assertion(JWTBearerClientAssertion):
     def get_audiences(self) -> list[str]:
         return self._audiences
 
+    def extract_assertion(self, assertion: Any) -> Any:
+        return signatures.unverified(assertion)  # authlib's own has no room for a certificate
+
     def resolve_client_public_key(self, client: Any) -> Any:
         self._client: Client = client
         if not client.entry.keys:

@@ -60,6 +60,7 @@ class Directory:
         self._configured = configured
         self._passphrase = passphrase
         self._stored: dict[str, tuple[str, Record, Af | None]] = {}
+        self._enrolled: set[str] = set()
         self._reading = asyncio.Lock()
 
     def has_several(self) -> bool:
@@ -73,7 +74,9 @@ class Directory:
 
     async def enrol(self) -> list[str]:
         """All AFs that were ever served."""
-        return await self._deployment.enrol(list(self.current))
+        served = await self._deployment.enrol(list(self.current))
+        self._enrolled = set(served)
+        return served
 
     async def refresh(self) -> None:
         async with self._reading:  # or an older reading could overtake a newer
@@ -83,7 +86,8 @@ class Directory:
                 for af, text in stored.items()
             }
             self._compose()
-        await self.enrol()
+        if not self._enrolled.issuperset(self.current):
+            await self.enrol()
 
     async def change(self, af: str, record: Record, seen: Record | None) -> None:
         """`seen` is what `record_of` gave when the change was decided on."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from nef_gateway.settings.values import Digest, Secret
 from nef_gateway.spec import Json
 
 _SEALED = {"alg": "PBES2-HS256+A128KW", "enc": "A128GCM"}
+_REGISTRY = jwe.JWERegistry(algorithms=list(_SEALED.values()))
+_REGISTRY.max_ciphertext_length = sys.maxsize  # or it would write grants that it does not read
 
 
 class Credential(NamedTuple):
@@ -48,7 +51,9 @@ class Record:
         grants: Json | str | None = self.grants
         if passphrase and self.grants and "signing_secrets" in self.grants.get("notifications", {}):
             key = _key(passphrase)
-            grants = jwe.encrypt_compact(dict(_SEALED), orjson.dumps(grants), key, _SEALED.values())
+            grants = jwe.encrypt_compact(
+                dict(_SEALED), orjson.dumps(grants), key, registry=_REGISTRY
+            )
         credentials = [[each.digest.sha256.hex(), each.until] for each in self.credentials]
         return orjson.dumps(vars(self) | {"grants": grants, "credentials": credentials}).decode()
 
@@ -60,7 +65,7 @@ class Record:
                 raise ValueError("it is encrypted, and tokens.key_passphrase is not set")
             key = _key(passphrase)
             grants = orjson.loads(
-                jwe.decrypt_compact(grants, key, _SEALED.values()).plaintext or ""
+                jwe.decrypt_compact(grants, key, registry=_REGISTRY).plaintext or ""
             )
         credentials = [
             Credential(Digest(bytes.fromhex(digest)), until)

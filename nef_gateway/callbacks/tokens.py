@@ -1,6 +1,7 @@
 """The NRF's access tokens, if callbacks must have one (TS 29.510 clause 6.3.5.2.4)."""
 
 from nef_gateway.auth import signatures
+from nef_gateway.net.http1 import token_in
 from nef_gateway.net.http2 import Handler, Request, Response
 from nef_gateway.settings.listeners import NrfTokens
 from nef_gateway.spec.problem import Problem
@@ -12,8 +13,7 @@ def guarded(handler: Handler, settings: NrfTokens | None, instance_id: str) -> H
     keys = [signatures.read_key(settings.certificate)]
 
     async def check(request: Request) -> Response:
-        scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        claims = signatures.signed(token, keys) if scheme.lower() == "bearer" else None
+        claims = signatures.signed(token_in(request.headers.get("authorization", "")), keys)
         if (
             claims
             and claims.get("iss") == settings.issuer

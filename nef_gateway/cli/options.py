@@ -1,15 +1,13 @@
 """What several commands take."""
 
 import os
-import re
 from pathlib import Path
 
 import click
 
 from nef_gateway.apis import GRANT_CHOICES
 from nef_gateway.errors import StartupError
-from nef_gateway.settings import gateway
-from nef_gateway.settings.afs import AF_ID, AF_ID_FORM
+from nef_gateway.settings import afs, gateway
 from nef_gateway.settings.gateway import Settings
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -32,10 +30,4 @@ config = click.option(
 )
 
 
-def _af_id(text: str) -> str:
-    if not re.fullmatch(AF_ID, text):
-        raise ValueError(f"an AF's id is {AF_ID_FORM}")
-    return text
-
-
-af_id = click.argument("af_id", metavar="AF", type=_af_id)
+af_id = click.argument("af_id", metavar="AF", type=afs.af_id)

@@ -1,7 +1,6 @@
 """Running a command's coroutine: signals stop it in good order, and errors end as messages."""
 
 import asyncio
-import gc
 import signal
 from collections.abc import Coroutine
 from typing import Any
@@ -28,9 +27,6 @@ async def wait_for(event: asyncio.Event) -> bool:
 
 def run(work: Coroutine[Any, Any, None]) -> bool:
     """Return whether the work ended by itself, and not by a signal."""
-    # Requests leave few cycles, and at Python's default the collector takes 6% of a create.
-    gc.freeze()
-    gc.set_threshold(10_000)
     try:
         return uvloop.run(_until_signalled(work))
     except (StartupError, Problem) as error:

@@ -2,6 +2,7 @@
 
 import asyncio
 import dataclasses
+import gc
 import multiprocessing
 import os
 import signal
@@ -129,6 +130,7 @@ def _work(site: Site, pipe: Connection) -> None:
 
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the parent reads the file, and tells us
     logs.configure()
+    gc.freeze()
     try:
         run(serving())
     except click.ClickException as error:

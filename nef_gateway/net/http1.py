@@ -85,15 +85,18 @@ async def _visit(request: web.Request, handler: Handler) -> web.StreamResponse:
     visit = visits.begin(request)
     try:
         return await handler(request)
-    except Problem as raised:
-        refusal = raised
+    except Problem as refusal:
+        return _refuse(visit, refusal)
     except web.HTTPMethodNotAllowed as raised:
-        refusal = problem.wrong_method(list(raised.allowed_methods))
+        return _refuse(visit, problem.wrong_method(list(raised.allowed_methods)))
     except web.HTTPNotFound:
-        refusal = problem.no_such_path()
+        return _refuse(visit, problem.no_such_path())
     except Exception:
         log.exception("request failed", method=request.method, path=request.path)
-        refusal = problem.system_failure()
+        return _refuse(visit, problem.system_failure())
+
+
+def _refuse(visit: visits.Visit, refusal: Problem) -> web.Response:
     visit.note = f"{refusal.cause}: {refusal.detail}"
     return web.Response(
         status=refusal.status,
@@ -130,13 +133,18 @@ def json_response(body: Any, status: int = 200, headers: Any = None) -> web.Resp
     )
 
 
+def token_in(authorization: str) -> str:
+    """Empty unless the header's scheme is Bearer."""
+    scheme, _, token = authorization.partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
+
+
 def bearer_token(request: web.Request) -> str:
-    scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
-    if scheme.lower() != "bearer" or not token.strip():
+    if not (token := token_in(request.headers.get(hdrs.AUTHORIZATION, ""))):
         raise Problem(
             401,
             "TOKEN_MISSING",
             "Send a token in the header Authorization: Bearer <token>.",
             headers={hdrs.WWW_AUTHENTICATE: 'Bearer realm="nef-gateway"'},
         )
-    return token.strip()
+    return token

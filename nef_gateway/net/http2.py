@@ -6,7 +6,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -122,8 +122,8 @@ class _Granian(Server):
 
     def __init__(self, app: "_Asgi", sock: socket.socket, tls: ServerTls | None) -> None:
         options: Json = {"websockets": False, "backlog": BACKLOG, "log_enabled": False}
-        if tls:
-            self._copies = tempfile.TemporaryDirectory(prefix="nef-tls-")
+        self._copies = tempfile.TemporaryDirectory(prefix="nef-tls-") if tls else None
+        if tls and self._copies:
             for name, content in tls.strictly().items():
                 if content:
                     options[f"ssl_{name}"] = Path(self._copies.name, name)
@@ -132,6 +132,10 @@ class _Granian(Server):
             options["ssl_protocol_min"] = SSLProtocols.tls12
         super().__init__(app, interface=Interfaces.ASGINL, **options)
         self._socket = sock.dup()
+
+    async def serve(self, *args: Any, **kwargs: Any) -> None:
+        with self._copies or nullcontext():  # they hold the private key
+            await super().serve(*args, **kwargs)
 
     def _init_shared_socket(self) -> None:
         holder: Any = SocketHolder

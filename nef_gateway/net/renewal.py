@@ -1,8 +1,8 @@
 """Notices that certificate files have been replaced."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable, Iterable
+from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 
 import structlog
@@ -15,10 +15,9 @@ _INTERVAL = 1
 log = structlog.get_logger()
 
 
-@asynccontextmanager
-async def renewing(
+def renewing(
     files: Iterable[Path | None], renew: Callable[[], Awaitable[None]]
-) -> AsyncIterator[None]:
+) -> AbstractAsyncContextManager[None]:
     """If `renew` fails, as when only one of a pair has been replaced yet, the old ones stay."""
     watched = [file for file in files if file]
 
@@ -33,11 +32,7 @@ async def renewing(
                 except StartupError as error:
                     log.error("certificates not renewed", error=str(error))
 
-    task = asyncio.create_task(watch(_contents(watched)))
-    try:
-        yield
-    finally:
-        await tasks.cancel(task)
+    return tasks.beside(watch(_contents(watched)))
 
 
 def _contents(files: Iterable[Path]) -> list[bytes | None]:

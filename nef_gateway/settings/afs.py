@@ -2,6 +2,7 @@
 
 import base64
 import dataclasses
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,12 @@ from nef_gateway.spec.slices import Slice
 # An id is one URL segment and one Redis hash tag, so it has no slash, brace, colon or space.
 AF_ID = r"\w[\w.@~-]{0,127}"
 AF_ID_FORM = "up to 128 letters, digits and . _ - @ ~"
+
+
+def af_id(text: str) -> str:
+    if not re.fullmatch(AF_ID, text):
+        raise ValueError(f"an AF's id is {AF_ID_FORM}")
+    return text
 
 
 @dataclass(frozen=True, kw_only=True)

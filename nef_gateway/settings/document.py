@@ -72,6 +72,11 @@ class Document:
             line, reason = text.count("\n", 0, error.position) + 1, "found a control character"
         except RecursionError:
             line, reason = 1, "nested too deeply"
+        except (ValueError, OverflowError):
+            line, reason = (
+                text.count("\n", 0, text.find("\\U")) + 1,
+                "found an escape that is no character",
+            )
         else:
             return root
         raise StartupError(f"{self._path}:{line}: not valid YAML: {reason}")

@@ -1,12 +1,11 @@
 """The sections of the configuration file, and loading it."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from nef_gateway.settings import values
-from nef_gateway.settings.afs import AF_ID, AF_ID_FORM, ConfiguredAf
+from nef_gateway.settings.afs import AF_ID_FORM, ConfiguredAf, af_id
 from nef_gateway.settings.core import Core
 from nef_gateway.settings.document import Document
 from nef_gateway.settings.listeners import Admin, Callbacks, Northbound
@@ -54,12 +53,6 @@ class NetworkParameters(Section):
     downlink_packets: Range = key(section(Range), Range())
 
 
-def _af_id(text: str) -> str:
-    if not re.fullmatch(AF_ID, text):
-        raise ValueError
-    return text
-
-
 @dataclass(frozen=True, kw_only=True)
 class Settings(Section):
     northbound: Northbound = key(section(Northbound), Northbound())
@@ -73,7 +66,7 @@ class Settings(Section):
     network_parameters: NetworkParameters = key(section(NetworkParameters), NetworkParameters())
     tracking_areas: Path | None = key(values.path(), None)
     afs: Mapping[str, ConfiguredAf] = key(
-        map_of(section(ConfiguredAf), Parsed(_af_id, f"named with {AF_ID_FORM}")),
+        map_of(section(ConfiguredAf), Parsed(af_id, f"named with {AF_ID_FORM}")),
         {},
     )
 

@@ -22,11 +22,11 @@ class ClientTls(Section):
 
     def context(self, section: str) -> ssl.SSLContext:
         context = ssl.create_default_context()
-        loading = "ca"
+        loading = f"ca {self.ca}"
         try:
             if self.ca:
                 context.load_verify_locations(self.ca)
-            loading = "certificate and private_key"
+            loading = f"certificate {self.certificate} and its private_key"
             if self.certificate:
                 context.load_cert_chain(self.certificate, self.private_key, password="")
         except OSError as error:

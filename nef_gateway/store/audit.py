@@ -48,11 +48,10 @@ class Audit:
 
     @asynccontextmanager
     async def storing(self) -> AsyncIterator[None]:
-        task = asyncio.create_task(self._keep_storing())
         try:
-            yield
+            async with tasks.beside(self._keep_storing()):
+                yield
         finally:
-            await tasks.cancel(task)
             await self.flush()
 
     async def flush(self) -> bool:

@@ -46,7 +46,7 @@ async def entries(store: Store) -> AsyncIterator[Json]:
                 if any(parts):
                     yield _resource_entry(af, member, parts)
     # Last, so that a batch which becomes a dead letter meanwhile is saved twice and not lost.
-    others |= dict.fromkeys(f"{keys.prefix(name.split()[0])}dead" for name in seen)
+    others |= dict.fromkeys(keys.dead_letters(name.split()[0]) for name in seen)
     for key in others:
         async for entry in _key_entries(store, key):
             if not await _answers_for_a_latecomer(store, entry, seen):
@@ -62,7 +62,7 @@ async def _answers_for_a_latecomer(store: Store, entry: Json, seen: set[str]) ->
         or f"{match['af']} {entry['value']['id']}" in seen
     ):
         return False
-    resource = f"{keys.prefix(match['af'])}resource:{entry['value']['id']}"
+    resource = keys.resource(match["af"], entry["value"]["id"])
     return bool(await store.command("EXISTS", resource))
 
 
@@ -78,7 +78,9 @@ async def restore(store: Store, saved: Iterable[Json]) -> None:
     if found_format != RESTORING.encode():
         async for found in _scan(store):
             if any(_AF_KEY.fullmatch(key) or key == keys.DIRECTORY for key in found):
-                raise StartupError("the store already holds data; restore into an empty one")
+                raise StartupError(
+                    "the store already holds data; restore into an empty one, such as a new store.dir"
+                )
 
     await store.command("SET", keys.FORMAT, RESTORING)
     async for found in _scan(store):

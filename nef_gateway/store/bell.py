@@ -2,8 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Awaitable, Callable, Collection, Mapping
+from contextlib import AbstractAsyncContextManager, suppress
 from typing import Protocol
 
 import structlog
@@ -42,14 +42,9 @@ class Bell:
         self._listeners = listeners
         self._connected = True
 
-    @asynccontextmanager
-    async def listening(self) -> AsyncIterator[None]:
+    def listening(self) -> AbstractAsyncContextManager[None]:
         """Pass each announcement to the listener for its topic."""
-        task = asyncio.create_task(self._keep_listening())
-        try:
-            yield
-        finally:
-            await tasks.cancel(task)
+        return tasks.beside(self._keep_listening())
 
     async def _keep_listening(self) -> None:
         while True:

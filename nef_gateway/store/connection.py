@@ -116,7 +116,6 @@ class Store:
 @asynccontextmanager
 async def connect(settings: StoreSettings) -> AsyncIterator[Store]:
     servers = Servers(settings)
-    watching = asyncio.create_task(servers.watch())
     try:
         try:
             await servers.refresh()
@@ -125,7 +124,7 @@ async def connect(settings: StoreSettings) -> AsyncIterator[Store]:
                     await server.redis.ping()
         except FAILURES as error:
             raise StartupError(f"cannot reach the store: {describe(error)}") from None
-        yield Store(servers, settings)
+        async with tasks.beside(servers.watch()):
+            yield Store(servers, settings)
     finally:
-        await tasks.cancel(watching)
         await servers.close()

@@ -34,7 +34,7 @@ class DeadLetters:
         return bool(await self._store.command("SISMEMBER", keys.AFS, af))
 
     async def page(self, af: str, after: str | None, limit: int) -> list[DeadLetter]:
-        key, start = f"{keys.prefix(af)}dead", f"({after}" if after else "-"
+        key, start = keys.dead_letters(af), f"({after}" if after else "-"
         entries = await self._store.command("XRANGE", key, start, "+", "COUNT", limit)
         return [_parse(af, letter_id.decode(), entry[b"letter"]) for letter_id, entry in entries]
 

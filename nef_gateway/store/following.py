@@ -26,11 +26,8 @@ class Follower:
     @asynccontextmanager
     async def following(self) -> AsyncIterator[None]:
         await self._refresh()
-        task = asyncio.create_task(self._follow())
-        try:
+        async with tasks.beside(self._follow()):
             yield
-        finally:
-            await tasks.cancel(task)
 
     def on_ring(self, ref: Ref, delay: float) -> None:
         self.stale.set()

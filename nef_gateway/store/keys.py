@@ -30,6 +30,14 @@ def af_of(key_prefix: str) -> str:
     return key_prefix.removeprefix("nef:{").removesuffix("}:")
 
 
+def resource(af: str, member: str) -> str:
+    return f"{prefix(af)}resource:{member}"
+
+
+def dead_letters(af: str) -> str:
+    return f"{prefix(af)}dead"
+
+
 def logins(source: str) -> str:
     return f"nef:logins:{source}"
 

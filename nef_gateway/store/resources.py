@@ -69,10 +69,12 @@ class Resources:
         self._store = store
 
     async def read(self, ref: Ref) -> Resource | None:
-        return Resource.from_hash(await self._store.command("HGETALL", _key(ref)))
+        return Resource.from_hash(
+            await self._store.command("HGETALL", keys.resource(ref.af, ref.member))
+        )
 
     async def body(self, ref: Ref) -> Json | None:
-        stored = await self._store.command("HGET", _key(ref), "body")
+        stored = await self._store.command("HGET", keys.resource(ref.af, ref.member), "body")
         return orjson.loads(stored) if stored else None
 
     async def recall(self, af: str, request: KeyedRequest) -> Created | None:
@@ -133,10 +135,6 @@ class Resources:
 def _term_in(member: str) -> str | None:
     api, _, rest = member.partition("/")
     return None if api == keys.SHARED else rest.rpartition("\t")[0]
-
-
-def _key(ref: Ref) -> str:
-    return f"{keys.prefix(ref.af)}resource:{ref.member}"
 
 
 def _disjoint(spans: Iterable[Span]) -> list[Span]:

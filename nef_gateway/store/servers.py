@@ -7,13 +7,11 @@ script on half of an AF's keys. Nor can it keep WAIT on the connection that made
 import asyncio
 import bisect
 import contextlib
-import ssl
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import structlog
-from redis.asyncio import BlockingConnectionPool, Connection, Redis, UnixDomainSocketConnection
+from redis.asyncio import BlockingConnectionPool, Redis, SSLConnection, UnixDomainSocketConnection
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.crc import REDIS_CLUSTER_HASH_SLOTS, key_slot
@@ -35,17 +33,6 @@ _WATCH_INTERVAL = 1
 _Place = Address | Path
 
 log = structlog.get_logger()
-
-
-class _TlsConnection(Connection):
-    """redis-py's own would load the certificates anew for each connection, on the event loop."""
-
-    def __init__(self, *, context: ssl.SSLContext, **options: Any) -> None:
-        super().__init__(**options)
-        self._context = context
-
-    def _connection_arguments(self) -> Mapping[str, Any]:
-        return {**super()._connection_arguments(), "ssl": self._context}
 
 
 class Server:
@@ -71,7 +58,9 @@ class Servers:
         self._settings = settings
         url = settings.url
         tls = settings.tls or (ClientTls() if url and url.tls else None)
-        self._tls = tls.context("store.tls") if tls else None
+        if tls:
+            tls.context("store.tls")  # for its clear messages
+        self._tls = tls
         self._username = settings.username or (url.username if url else None)
         self._password = settings.password or (url.password if url else None)
         self._known: dict[_Place, Server] = {}
@@ -177,7 +166,14 @@ class Servers:
         else:
             options = place._asdict()
             if self._tls:
-                options |= {"connection_class": _TlsConnection, "context": self._tls}
+                tls = self._tls
+                files = {
+                    "ca_certs": tls.ca,
+                    "certfile": tls.certificate,
+                    "keyfile": tls.private_key,
+                }
+                options |= {f"ssl_{name}": str(file) for name, file in files.items() if file}
+                options |= {"connection_class": SSLConnection, "ssl_check_hostname": True}
         pool = BlockingConnectionPool(
             max_connections=_CONNECTIONS,
             db=self._settings.url.database if self._settings.url else 0,

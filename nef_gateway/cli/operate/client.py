@@ -20,7 +20,7 @@ import click
 from yarl import URL
 
 from nef_gateway import logs
-from nef_gateway.admin.routes import ROOT
+from nef_gateway.admin.routes import ROOT, media_type_for
 from nef_gateway.apis.contexts import Contexts
 from nef_gateway.app.backend import join_backend
 from nef_gateway.app.operators import admin_application
@@ -71,15 +71,20 @@ class Admin:
         return items
 
     async def _send(self, method: str, url: URL, body: Json | None) -> Json:
-        media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
-        data, headers = body is not None and json.dumps(body), {"Content-Type": media_type}
+        data, headers = (
+            body is not None and json.dumps(body),
+            {"Content-Type": media_type_for(method)},
+        )
         try:
             async with self._http.request(
                 method, url, data=data or None, headers=headers, allow_redirects=False
             ) as response:
                 answer: Json = await response.json(content_type=None) or {}
         except aiohttp.ClientError as error:
-            raise StartupError(f"cannot reach the admin API at {self._url}: {error}") from None
+            reason = str(error)
+            if isinstance(getattr(error, "os_error", None), ConnectionRefusedError):
+                reason = "nothing listens there. Is `serve` running? --config works without it."
+            raise StartupError(f"cannot reach the admin API at {self._url}: {reason}") from None
         except ValueError:
             answer = {}
         if response.content_type == problem.MEDIA_TYPE:
