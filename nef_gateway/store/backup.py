@@ -79,7 +79,7 @@ async def restore(store: Store, saved: Iterable[Json]) -> None:
         async for found in _scan(store):
             if any(_AF_KEY.fullmatch(key) or key == keys.DIRECTORY for key in found):
                 raise StartupError(
-                    "the store already holds data; restore into an empty one, such as a new store.dir"
+                    "the store already holds data; use an empty one, or a new store.dir"
                 )
 
     await store.command("SET", keys.FORMAT, RESTORING)

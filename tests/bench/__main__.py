@@ -13,7 +13,7 @@ from tests.bench.stage import set_up
 PARTS = {
     part.__name__: part
     for part in (
-        *(speed.creates, speed.reads, speed.notifications, speed.latency),
+        *(speed.creates, speed.reads, speed.notifications, speed.latency, speed.changes),
         *(scale.subscriptions, scale.listing, scale.idle, scale.areas, scale.body, soak.soak),
     )
 }

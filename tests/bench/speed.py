@@ -1,7 +1,10 @@
-"""The gateway beside the baselines."""
+"""How fast the gateway is, beside a baseline where there is one."""
 
 import statistics
+import time
 from functools import partial
+
+import aiohttp
 
 from nef_gateway.store.keys import Ref
 from nef_gateway.store.outbox import Message, Outbox
@@ -10,6 +13,7 @@ from tests.bench.figures import cost, in_turns, judge, ratios, show, show_costs,
 from tests.bench.load import Caller, paths_of
 from tests.support import contract
 from tests.support.af import SUCCESS
+from tests.support.valkey import free_port
 from tests.support.waiting import eventually
 
 
@@ -124,3 +128,24 @@ async def latency(stage, size):
         show(name, f"p50 {spread(p50, 1)} ms, p99 {spread(p99, 1)} ms")
     pairs = zip(found["gateway"], found["floor"], strict=True)
     judge("p99, times the floor's", [ours[1] / floor[1] for ours, floor in pairs], at_most=2)
+
+
+async def changes(stage, size):
+    """From an operator's request at one gateway to its effect at another."""
+    port = free_port()
+    first = await stage.gateway(admin={"listen": f"127.0.0.1:{port}", "token": bodies.SECRET})
+    other, operator = await stage.gateway(first.store), Caller(port, bodies.SECRET)
+    headers = {"Authorization": f"Bearer {(await other.log_in()).token}"}
+    url, delays = f"http://127.0.0.1:{other.port}{bodies.collection('fleet')}", []
+
+    async def answers(status):
+        async with http.get(url, headers=headers) as response:
+            return response.status == status
+
+    async with aiohttp.ClientSession() as http, operator.connection() as exchange:
+        for verb, status in [("suspend", 403), ("resume", 200)] * size.rounds:
+            asked = time.perf_counter()
+            await exchange(operator.request("POST", f"/admin/v1/afs/fleet/{verb}"))
+            await eventually(partial(answers, status), interval=0.001)
+            delays.append((time.perf_counter() - asked) * 1000)
+    judge("ms, for one right after another", delays, at_most=1000, digits=0)
