@@ -14,18 +14,14 @@ _SUPI = re.compile(r"\b(imsi|nai|gci|gli)-[^\s\"',;/]+")
 
 
 def mask_supis(text: str) -> str:
-    return _SUPI.sub(_masked, text)
-
-
-def _masked(supi: re.Match[str]) -> str:
-    return f"{supi[1]}-***"
+    return _SUPI.sub(r"\1-***", text) if "i-" in text else text
 
 
 def _mask_values(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
-    return {
-        name: mask_supis(value) if isinstance(value, str) else value
-        for name, value in event.items()
-    }
+    for name, value in event.items():
+        if isinstance(value, str):
+            event[name] = mask_supis(value)
+    return event
 
 
 def _as_json(_logger: WrappedLogger, _method: str, event: EventDict) -> str:

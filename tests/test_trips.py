@@ -64,3 +64,15 @@ async def test_an_answer_that_comes_too_late_goes_to_nobody(durable_valkey):
         durable_valkey.process.send_signal(signal.SIGCONT)
 
         assert await store.command("GET", "b") == b"2"
+
+
+async def test_a_server_that_has_forgotten_a_script_is_sent_it_once(valkey):
+    async with connected(valkey) as store:
+        valkey.client.script_flush()
+        valkey.client.config_resetstat()
+
+        taking = (store.run_on("title", f"t{n}", af="fleet", keep=True) for n in range(400))
+
+        assert await asyncio.gather(*taking) == [1] * 400
+    stats = valkey.client.info("commandstats")
+    assert (stats.get("cmdstat_script|load") or stats["cmdstat_script"])["calls"] == 1

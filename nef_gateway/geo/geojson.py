@@ -1,5 +1,6 @@
 """Reading the operator's map: a GeoJSON feature for each tracking area."""
 
+import pickle
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,12 @@ class _FeatureCollection(Object):
 
 
 def load(path: Path) -> TrackingAreas:
+    # A copy, since what was made among the parsed file would keep all its memory from the system.
+    areas: TrackingAreas = pickle.loads(pickle.dumps(_read(path)))
+    return areas
+
+
+def _read(path: Path) -> TrackingAreas:
     try:
         document = jsontext.parse(read_text(path))
     except ValueError as error:

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import time
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -18,6 +19,7 @@ from nef_gateway.store import keys
 from nef_gateway.store.connection import Store, StoreUnavailable
 
 KINDS = WRITE, REFUSAL, ADMIN = "write", "refusal", "admin"
+_AF_ID = re.compile(AF_ID)
 _MAX_TEXT = 1000
 _MAX_WAITING = 10_000
 _BATCH = 500
@@ -30,20 +32,22 @@ class Audit:
     def __init__(self, store: Store, max_entries: int) -> None:
         self._store = store
         self._max_entries = max_entries
-        self._waiting: dict[str, deque[str]] = {kind: deque() for kind in KINDS}
+        self._waiting: dict[str, deque[tuple[float, Json]]] = {kind: deque() for kind in KINDS}
         self._news = asyncio.Event()
         self._flushing = asyncio.Lock()
 
     def record(self, kind: str, *, who: str, af: str, what: str, outcome: str) -> None:
         """Logged at once and stored a moment later, so that no request waits for it or fails."""
-        texts = {"who": who, "af": af, "what": what, "outcome": outcome}
-        entry = {name: _harmless(text) for name, text in texts.items()}
-        if re.fullmatch(AF_ID, af):  # which may look like a SUPI, and must still be found
-            entry["af"] = af
+        entry = {
+            "who": _harmless(who),
+            "af": af if _AF_ID.fullmatch(af) else _harmless(af),  # an id may look like a SUPI
+            "what": _harmless(what),
+            "outcome": _harmless(outcome),
+        }
         log.info(kind, **entry)
         entry["requestId"] = structlog.contextvars.get_contextvars().get("request_id", "")
         if len(waiting := self._waiting[kind]) < _MAX_WAITING:
-            waiting.append(orjson.dumps({"at": datetime.now(UTC), "kind": kind, **entry}).decode())
+            waiting.append((time.time(), entry))
             self._news.set()
 
     @asynccontextmanager
@@ -59,7 +63,7 @@ class Audit:
             async with self._flushing:
                 for kind, waiting in self._waiting.items():
                     for _ in range(0, len(waiting), _BATCH):
-                        batch = list(islice(waiting, _BATCH))
+                        batch = [_encode(kind, *each) for each in islice(waiting, _BATCH)]
                         await self._store.run_on(
                             "audit", keys.AUDIT + kind, entries=batch, max_entries=self._max_entries
                         )
@@ -96,5 +100,10 @@ class Audit:
                 await asyncio.sleep(_RETRY_DELAY)
 
 
+def _encode(kind: str, at: float, entry: Json) -> str:
+    return orjson.dumps({"at": datetime.fromtimestamp(at, UTC), "kind": kind, **entry}).decode()
+
+
 def _harmless(text: str) -> str:
-    return logs.mask_supis(text)[:_MAX_TEXT].encode(errors="replace").decode()
+    text = logs.mask_supis(text)[:_MAX_TEXT]
+    return text if text.isascii() else text.encode(errors="replace").decode()

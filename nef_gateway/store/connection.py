@@ -97,9 +97,10 @@ class Store:
                 async with asyncio.timeout(deadline - time.monotonic()):
                     if isinstance(error, _NOT_EXECUTED):
                         await self.servers.refresh()
+                    holder = self.servers.holding(key)
                     if source:  # whichever server it is now may not know the script
-                        command = ("EVAL", source, *command[2:])
-                    result = await self.servers.holding(key).send(command, confirm)
+                        await holder.load_script(source)
+                    result = await holder.send(command, confirm)
         except FAILURES as error:
             log.error("store call failed", server=str(server.place), error=describe(error))
             if isinstance(error, _SILENCE):

@@ -43,9 +43,16 @@ class Server:
         self.answering, self.confirming = Breaker(settings.timeout), Breaker(settings.timeout)
         self._plain = Trips(redis, settings.timeout)
         self._confirmed = Trips(redis, settings.timeout, settings.wait)
+        self._loading: dict[bytes, asyncio.Future[Any]] = {}
 
     def send(self, command: Command, confirm: bool) -> asyncio.Future[Any]:
         return (self._confirmed if confirm else self._plain).send(command)
+
+    async def load_script(self, source: bytes) -> None:
+        """Once for all who miss it together: after a restart, that is a call for every AF."""
+        if source not in self._loading or self._loading[source].done():
+            self._loading[source] = self._plain.send(("SCRIPT", "LOAD", source))
+        await asyncio.shield(self._loading[source])
 
     async def close(self) -> None:
         await self._plain.close()

@@ -15,6 +15,8 @@ from nef_gateway.settings.store import Wait
 
 Command = tuple[Any, ...]
 
+_SEATS = 500  # so that a flood is not lost whole to one deadline
+
 
 class Unconfirmed(RedisError):
     pass
@@ -24,6 +26,7 @@ class _Passenger(NamedTuple):
     name: str
     packed: bytes
     answer: asyncio.Future[Any]
+    deadline: float
 
 
 class Trips:
@@ -35,20 +38,17 @@ class Trips:
         self._timeout = timeout
         self._wait = wait
         self._boarding: list[_Passenger] = []
-        self._deadline = 0.0  # of the first to board
         self._travelling: asyncio.Task[None] | None = None
 
     def send(self, command: Command) -> asyncio.Future[Any]:
         """Its answer, or its own error, within the timeout."""
         loop = asyncio.get_running_loop()
         # Packed here, so that a command that cannot be fails only its own caller.
-        passenger = _Passenger(command[0], hiredis.pack_command(command), loop.create_future())
-        if not self._boarding:
-            self._deadline = loop.time() + self._timeout
-            if self._travelling is None or self._travelling.done():
-                self._travelling = loop.create_task(self._travel())
-        self._boarding.append(passenger)
-        return passenger.answer
+        packed, answer = hiredis.pack_command(command), loop.create_future()
+        self._boarding.append(_Passenger(command[0], packed, answer, loop.time() + self._timeout))
+        if self._travelling is None or self._travelling.done():
+            self._travelling = loop.create_task(self._travel())
+        return answer
 
     async def close(self) -> None:
         if self._travelling:
@@ -56,15 +56,15 @@ class Trips:
         await self._connection.disconnect(nowait=True)
 
     async def _travel(self) -> None:
-        while aboard := self._boarding:
-            self._boarding = []
+        while aboard := self._boarding[:_SEATS]:
+            del self._boarding[:_SEATS]
             try:
-                async with asyncio.timeout_at(self._deadline):
+                async with asyncio.timeout_at(aboard[0].deadline):
                     results = await self._exchange(aboard)
             except Exception as error:
                 await self._connection.disconnect(nowait=True)  # answers may be left on it
                 results = [error] * len(aboard)
-            for (_, _, answer), result in zip(aboard, results, strict=True):
+            for (_, _, answer, _), result in zip(aboard, results, strict=True):
                 if answer.cancelled():
                     continue
                 if isinstance(result, Exception):
