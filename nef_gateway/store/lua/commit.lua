@@ -22,10 +22,12 @@ end
 redis.call('DEL', resource)
 redis.call('ZREM', key('expiry'), id)
 if new then
-  redis.call('HSET', resource, 'revision', ours)
+  local fields = {'revision', ours}
   for name, value in pairs(new) do
-    redis.call('HSET', resource, name, value)
+    table.insert(fields, name)
+    table.insert(fields, value)
   end
+  redis.call('HSET', resource, unpack(fields))
   index_resource(id, new)
   redis.call('SREM', key('creating'), scope)
   if args.request then
