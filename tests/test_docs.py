@@ -1,26 +1,18 @@
 """The manual is true: its programs run, and its tables match the code's."""
 
 import base64
-import dataclasses
 import json
 import re
 import sys
 
-from marshmallow import fields
-
 from nef_gateway.apis import APIS
 from nef_gateway.apis.service_parameter.tables import FAMILIES, FEATURES, PARAMETERS
-from nef_gateway.settings.afs import ConfiguredAf
-from nef_gateway.settings.gateway import Settings
 from tests.support import pp, processes
 from tests.support.af import GPSI, SUCCESS, subscribed
-from tests.support.configuration import ROOT, SECRETS
+from tests.support.configuration import SECRETS
+from tests.support.manual import page
 from tests.support.valkey import free_port
 from tests.support.websocket import ASK
-
-
-def page(name):
-    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
 
 
 def blocks(name, language):
@@ -101,17 +93,3 @@ def test_the_udm_apis_tables():
         (features,) = (row[1] for row in table if row[0] == api.name)
         assert set(features.replace(",", "").split()) == api.features.agree("F" * 32)
         assert api.path in [row[0] for row in table]
-
-
-def keys_of(declared):
-    for name, field in declared.items():
-        if isinstance(field, fields.Nested):
-            yield from (f"{name}.{inner}" for inner in keys_of(field.schema.fields))
-        else:
-            yield name
-
-
-def test_every_configuration_key_is_described():
-    for section in (Settings, ConfiguredAf):
-        declared = {field.name: field.metadata["field"] for field in dataclasses.fields(section)}
-        assert [key for key in keys_of(declared) if f"`{key}`" not in page("configuration")] == []
