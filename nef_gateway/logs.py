@@ -26,8 +26,8 @@ def _mask_values(_logger: WrappedLogger, _method: str, event: EventDict) -> Even
 
 def _as_json(_logger: WrappedLogger, _method: str, event: EventDict) -> str:
     """In ASCII, so that no character can pass for the end of a line. orjson cannot promise that."""
-    with suppress(TypeError):
-        if (line := orjson.dumps(event, default=repr)).isascii():
+    with suppress(TypeError):  # and a dataclass goes by its repr, which hides its secrets
+        if (line := orjson.dumps(event, repr, orjson.OPT_PASSTHROUGH_DATACLASS)).isascii():
             return line.decode()
     return json.dumps(event, default=repr, separators=(",", ":"))
 

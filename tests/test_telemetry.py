@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import sys
 
 import yaml
 from aiohttp import web
@@ -127,3 +128,14 @@ async def test_a_trace_runs_from_the_af_to_the_core(spawn, core, aiohttp_server)
     assert udm.parent_span_id == udr.parent_span_id == create.span_id
     assert core.calls("PUT")[0].headers["traceparent"] == f"00-{trace}-{udr.span_id.hex()}-01"
     assert not any(GPSI.encode() in export or b"imsi" in export for export in exports)
+
+
+async def test_a_secret_that_is_logged_stays_hidden():
+    program = (
+        "import structlog; from nef_gateway import logs; from nef_gateway.settings import values;"
+        "logs.configure(); structlog.get_logger().info('x', it=values.Secret(b'hunter2'))"
+    )
+
+    _, output = await processes.completed(program, command=[sys.executable, "-c"])
+
+    assert json.loads(output)["it"] == "Secret()"

@@ -76,3 +76,48 @@ async def test_a_server_that_has_forgotten_a_script_is_sent_it_once(valkey):
         assert await asyncio.gather(*taking) == [1] * 400
     stats = valkey.client.info("commandstats")
     assert (stats.get("cmdstat_script|load") or stats["cmdstat_script"])["calls"] == 1
+
+
+async def after(seconds, call, *arguments, **options):
+    await asyncio.sleep(seconds)
+    try:
+        return await call(*arguments, **options)
+    except StoreUnavailable:
+        return "503"
+
+
+async def test_writes_that_queue_for_a_lost_replica_do_not_stop_reads(valkey):
+    async with connected(valkey, wait=Wait(replicas=1), timeout=2) as store:
+        valkey.client.script_flush()  # so that each is sent twice
+        writes = []
+        for n in range(12):  # all but the first few just miss a trip
+            writes.append(
+                asyncio.create_task(after(0, store.run_on, "title", f"t{n}", af="a", keep=1))
+            )
+            await asyncio.sleep(0)
+
+        assert await asyncio.gather(*writes) == ["503"] * 12
+        assert await store.command("EXISTS", "other") == 0
+
+
+async def test_each_command_of_a_slow_trip_has_its_own_deadline(durable_valkey):
+    async with connected(durable_valkey, timeout=2) as store:
+        await store.command("SET", "a", "1")
+        durable_valkey.process.send_signal(signal.SIGSTOP)
+        first, second, third = (
+            asyncio.create_task(after(seconds, store.command, "GET", "a"))
+            for seconds in (0, 0.2, 1.8)
+        )
+
+        assert (await first, await second) == ("503", "503")
+        durable_valkey.process.send_signal(signal.SIGCONT)
+        assert await third == b"1"
+
+
+async def test_closing_leaves_nobody_waiting(durable_valkey):
+    async with connected(durable_valkey, timeout=60) as store:
+        durable_valkey.process.send_signal(signal.SIGSTOP)
+        calls = [asyncio.create_task(after(n / 20, store.command, "GET", "a")) for n in range(2)]
+        await asyncio.sleep(0.2)
+
+    assert await asyncio.gather(*calls) == ["503", "503"]

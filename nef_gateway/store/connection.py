@@ -2,7 +2,6 @@
 
 import asyncio
 import hashlib
-import time
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from importlib.resources import files
@@ -83,7 +82,7 @@ class Store:
     async def _call(
         self, key: str, command: Command, source: bytes = b"", *, confirm: bool = False
     ) -> Any:
-        server, deadline = self.servers.holding(key), time.monotonic() + self.timeout
+        server = self.servers.holding(key)
         if not server.answering.allows() or (confirm and not server.confirming.allows()):
             raise StoreUnavailable
         try:
@@ -94,13 +93,13 @@ class Store:
                 # so its WAIT would confirm nothing.
                 if confirm and isinstance(error, exceptions.ConnectionError):
                     raise
-                async with asyncio.timeout(deadline - time.monotonic()):
+                async with asyncio.timeout(self.timeout):
                     if isinstance(error, _NOT_EXECUTED):
                         await self.servers.refresh()
                     holder = self.servers.holding(key)
                     if source:  # whichever server it is now may not know the script
                         await holder.load_script(source)
-                    result = await holder.send(command, confirm)
+                result = await holder.send(command, confirm)
         except FAILURES as error:
             log.error("store call failed", server=str(server.place), error=describe(error))
             if isinstance(error, _SILENCE):

@@ -15,7 +15,7 @@ from nef_gateway.settings.store import Wait
 
 Command = tuple[Any, ...]
 
-_SEATS = 500  # so that a flood is not lost whole to one deadline
+_SEATS = 500  # so that the first of a flood are answered in time
 
 
 class Unconfirmed(RedisError):
@@ -28,6 +28,14 @@ class _Passenger(NamedTuple):
     answer: asyncio.Future[Any]
     deadline: float
 
+    def tell(self, result: Any) -> None:
+        if self.answer.done():
+            return
+        if isinstance(result, Exception):
+            self.answer.set_exception(result)
+        else:
+            self.answer.set_result(result)
+
 
 class Trips:
     """With `wait`, a trip ends in one WAIT, which covers only its own connection's writes."""
@@ -38,6 +46,7 @@ class Trips:
         self._timeout = timeout
         self._wait = wait
         self._boarding: list[_Passenger] = []
+        self._aboard: list[_Passenger] = []
         self._travelling: asyncio.Task[None] | None = None
 
     def send(self, command: Command) -> asyncio.Future[Any]:
@@ -53,29 +62,33 @@ class Trips:
     async def close(self) -> None:
         if self._travelling:
             await tasks.cancel(self._travelling)
+        for each in (*self._aboard, *self._boarding):
+            each.tell(RedisError("the connection has been closed"))
         await self._connection.disconnect(nowait=True)
 
     async def _travel(self) -> None:
-        while aboard := self._boarding[:_SEATS]:
+        loop = asyncio.get_running_loop()
+        while self._boarding:
+            aboard = self._aboard = self._boarding[:_SEATS]
             del self._boarding[:_SEATS]
+            running_late = loop.call_at(aboard[0].deadline, _time_out, aboard)
             try:
-                async with asyncio.timeout_at(aboard[0].deadline):
-                    results = await self._exchange(aboard)
+                async with asyncio.timeout_at(aboard[-1].deadline):
+                    results = await self._exchange(aboard, aboard[0].deadline - loop.time())
             except Exception as error:
                 await self._connection.disconnect(nowait=True)  # answers may be left on it
                 results = [error] * len(aboard)
-            for (_, _, answer, _), result in zip(aboard, results, strict=True):
-                if answer.cancelled():
-                    continue
-                if isinstance(result, Exception):
-                    answer.set_exception(result)
-                else:
-                    answer.set_result(result)
+            running_late.cancel()
+            for each, result in zip(aboard, results, strict=True):
+                each.tell(result)
+        self._aboard = []
 
-    async def _exchange(self, aboard: list[_Passenger]) -> list[Any]:
+    async def _exchange(self, aboard: list[_Passenger], time_left: float) -> list[Any]:
         packed, connection = [each.packed for each in aboard], self._connection
         if wait := self._wait:
-            terms = wait.replicas, round(self._timeout * 1000 / 2)
+            # It must end before any deadline, or a lost replica would pass for a silent server.
+            patience = min(self._timeout / 2, time_left * 0.8)
+            terms = wait.replicas, max(round(patience * 1000), 1)
             command: Command = ("WAITAOF", 1, *terms) if wait.aof else ("WAIT", *terms)
             packed.append(hiredis.pack_command(command))
         await self._redis.connection_pool.ensure_connection(connection)
@@ -101,3 +114,9 @@ class Trips:
         return Unconfirmed(
             f"store.wait was not met: {copies} of {wait.replicas} replicas confirmed"
         )
+
+
+def _time_out(aboard: list[_Passenger]) -> None:
+    """Each at its own deadline. The trip goes on for the others."""
+    for each in aboard:
+        asyncio.get_running_loop().call_at(each.deadline, each.tell, TimeoutError())
