@@ -1,4 +1,4 @@
-"""The benchmarks still run. What they measure is not judged here."""
+"""The benchmarks' stage still works, by one short part. What it measures is not judged here."""
 
 import re
 import sys
@@ -15,5 +15,5 @@ async def test_a_short_run_gives_its_figures():
     )
 
     assert status == 0, output
-    assert len(re.findall(r"[1-9][\d,]* \(.*?\) µs CPU", output)) == 2
+    assert len(re.findall(r"[1-9][\d,]* \(.*?\) µs CPU", output)) == 3
     assert re.search("target at least 0.3: (met|MISSED)", output)

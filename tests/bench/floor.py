@@ -1,4 +1,4 @@
-"""The least that each job takes on this stack: no token, validation, grants, audit or metrics."""
+"""Each job done plainly with the same libraries: no token, validation, grants, audit or metrics."""
 
 import asyncio
 import secrets
@@ -11,17 +11,20 @@ from aiohttp import web
 from pyreqwest.client import ClientBuilder
 from redis.asyncio import BlockingConnectionPool, Redis
 
+from nef_gateway.store.trips import Trips
 from tests.bench.bodies import collection
 
 _SENDERS = 32
 
 
-async def application(store_url, core):
+async def application(store_url, core, sharing=False):
     redis = Redis.from_pool(BlockingConnectionPool.from_url(store_url, max_connections=64))
     begin = await redis.script_load("return redis.call('SET', KEYS[1], 1, 'NX', 'PX', 10000)")
     commit = await redis.script_load(
         "redis.call('SET', KEYS[2], ARGV[1]) return redis.call('DEL', KEYS[1])"
     )
+    # With `sharing` it has the gateway's way to the store, and so only our own work is missing.
+    send = Trips(redis, 10).send if sharing else lambda command: redis.execute_command(*command)
     h2 = ClientBuilder().no_proxy().http2_prior_knowledge().build()
     webhooks = aiohttp.ClientSession()
 
@@ -29,18 +32,18 @@ async def application(store_url, core):
         body, name = orjson.loads(await request.read()), secrets.token_hex(20)
         url = f"{core}/nudm-sdm/v2/{body['gpsi']}/id-translation-result"
         identity = await (await h2.get(url).build().send()).json()
-        await redis.evalsha(begin, 1, f"intent:{name}")
+        await send(("EVALSHA", begin, 1, f"intent:{name}"))
         record = {"supi": identity["supi"], "urspGuidance": body["urspGuidance"]}
         put = h2.put(f"{core}/nudr-dr/v2/application-data/serviceParamData/{name}")
         put = put.header("content-type", "application/json").body_bytes(orjson.dumps(record))
         written = await put.build().send()
         link = f"http://{request.host}{request.path}/{name}"
         stored = orjson.dumps({"self": link, **body})
-        await redis.evalsha(commit, 2, f"intent:{name}", name, stored)
+        await send(("EVALSHA", commit, 2, f"intent:{name}", name, stored))
         return web.json_response(body=stored, status=written.status, headers={"Location": link})
 
     async def read(request):
-        return web.json_response(body=await redis.get(request.match_info["name"]))
+        return web.json_response(body=await send(("GET", request.match_info["name"])))
 
     async def notify(request):
         order = await request.json()

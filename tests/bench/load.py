@@ -63,13 +63,13 @@ class Caller(NamedTuple):
         return answers
 
     async def open_loop(self, requests, rate, seed):
-        """Poisson arrivals. Returns each latency, counted from when its request was due."""
+        """Poisson arrivals, whatever the answers do. A latency includes a wait for a connection."""
         chance, idle, latencies = random.Random(seed), asyncio.Queue(), []
 
-        async def send(request, due):
+        async def send(request, arrived):
             exchange = await idle.get()
             await exchange(request)
-            latencies.append(time.perf_counter() - due)
+            latencies.append(time.perf_counter() - arrived)
             idle.put_nowait(exchange)
 
         async with AsyncExitStack() as stack, asyncio.TaskGroup() as group:
@@ -79,8 +79,8 @@ class Caller(NamedTuple):
             for request in requests:
                 due += chance.expovariate(rate)
                 if (early := due - time.perf_counter()) > 0:
-                    await asyncio.sleep(early + 0.001)  # uvloop's timers round to milliseconds
-                group.create_task(send(request, due))
+                    await asyncio.sleep(early)
+                group.create_task(send(request, time.perf_counter()))
         return latencies
 
 

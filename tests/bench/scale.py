@@ -57,13 +57,7 @@ class Filled:
         return self.chance.sample(range(self.count), min(count, self.count))
 
     async def create(self, count):
-        answers = []
-
-        async def work():
-            answers.extend(await self.caller.closed_loop(requests))
-
-        requests = creating(self.caller, count)
-        spent = await cost(self.gateway, count, work())
+        spent, answers = await self._send(creating(self.caller, count))
         await self.caller.closed_loop(self.caller.request("DELETE", p) for p in paths_of(answers))
         return spent
 
@@ -76,6 +70,7 @@ class Filled:
     async def recovery(self, count):
         """Of writes in doubt: each is claimed, written to the UDR again, and released."""
         writes, chosen = Writes(self.store, lease=60, grace=0, websocket_wait=0), self.some(count)
+        redis = self.gateway.store.client
 
         async def doubt(n):
             lease = await writes.begin(Ref(bodies.API, "fleet", self.id(n)), repair=True)
@@ -83,13 +78,18 @@ class Filled:
 
         with self.gateway.paused():
             await asyncio.gather(*map(doubt, chosen))
-        redis = self.gateway.store.client
+            assert redis.zcard("nef:{fleet}:recovery") == len(chosen)
         settled = eventually(lambda: not redis.exists("nef:{fleet}:recovery"))
         return await cost(self.gateway, len(chosen), settled)
 
     async def _get(self, paths):
-        requests = [self.caller.request("GET", path) for path in paths]
-        return await sending(self.gateway, self.caller, requests)
+        spent, answers = await self._send([self.caller.request("GET", path) for path in paths])
+        assert all(answer.count(b'"self"') == 1 for answer in answers)
+        return spent
+
+    async def _send(self, requests):
+        sent = asyncio.create_task(self.caller.closed_loop(requests))
+        return await cost(self.gateway, len(requests), sent), sent.result()
 
 
 async def subscriptions(stage, size):
@@ -118,8 +118,14 @@ async def listing(stage, size):
             peak = max(peak, gateway.megabytes)
             await asyncio.sleep(0.005)
     seconds, (body,) = time.perf_counter() - began, whole.result()
-    show("the list", f"{len(json.loads(body)):,} items, {len(body) / 1e6:.0f} MB, {seconds:.1f} s")
-    show("reads answered meanwhile", f"{len(waits)}, the slowest in {max(waits) * 1000:.0f} ms")
+    assert len(json.loads(body)) == filled.count + 1
+    show("the list", f"{filled.count + 1:,} items, {len(body) / 1e6:.0f} MB, {seconds:.1f} s")
+    judge(
+        f"ms for the slowest of {len(waits)} reads meanwhile",
+        [max(waits) * 1000],
+        at_most=100,
+        digits=0,
+    )
     judge("MB more memory", [peak - before], at_most=50, digits=1)
 
 
@@ -134,15 +140,22 @@ async def idle(stage, size):
         commands = gateway.store.client.info("stats")["total_commands_processed"]
         return cpu_seconds(gateway.process.pid), commands
 
+    async def spent_in(seconds, what):
+        before, commands = [counters(gateway) for gateway in gateways.values()], []
+        await asyncio.sleep(seconds)
+        for (name, gateway), start in zip(gateways.items(), before, strict=True):
+            cpu, count = (b - a for a, b in zip(start, counters(gateway), strict=True))
+            figure = f"{cpu * 1000:.0f} ms CPU, {count - 1} store commands"
+            show(f"{what} with {name}", f"{figure}, {gateway.megabytes:.0f} MB")
+            commands.append(count)
+        return commands
+
     await asyncio.sleep(5)  # at its start, a gateway looks at every AF once
-    before = [counters(gateway) for gateway in gateways.values()]
-    await asyncio.sleep(_IDLE_SECONDS)
-    for (name, gateway), start in zip(gateways.items(), before, strict=True):
-        cpu, commands = (b - a for a, b in zip(start, counters(gateway), strict=True))
-        figure = (
-            f"{cpu * 1000:.0f} ms CPU, {commands - 1} store commands, {gateway.megabytes:.0f} MB"
-        )
-        show(f"{_IDLE_SECONDS} s of idling with {name}", figure)
+    many, one = await spent_in(_IDLE_SECONDS, f"{_IDLE_SECONDS} s of idling")
+    judge("times the commands", [many / one], at_most=1.2)
+    for gateway in gateways.values():  # and again whenever it subscribes afresh
+        gateway.store.client.client_kill_filter(_type="pubsub")
+    await spent_in(5, "one look at every AF")
     await _compare_creates(size, {f"create with {name}": (g, {}) for name, g in gateways.items()})
 
 
@@ -174,7 +187,7 @@ async def areas(stage, size):
     }.items():
         cases = {f"{kind} among {n:,} areas": (g, {"area": area}) for n, g in gateways.items()}
         await _compare_creates(size._replace(operations=size.operations // 3), cases)
-    show("memory with 10,000 areas", f"{gateways[10_000].megabytes:.0f} MB")
+    judge("MB with 10,000 areas", [gateways[10_000].megabytes], at_most=150, digits=0)
 
 
 async def body(stage, size):

@@ -38,7 +38,8 @@ async def soak(stage, size):
 
     await asyncio.gather(watch(), *map(user, range(CONNECTIONS)))
     tenth = max(len(memory) // 10, 1)
-    medians = (statistics.median(memory[n : n + tenth]) for n in range(0, len(memory), tenth))
+    medians = [statistics.median(memory[n : n + tenth]) for n in range(0, len(memory), tenth)]
     show("served", f"{5 * lives:,} requests and {stage.received:,} webhooks")
     show("MB in each tenth of the time", " ".join(f"{each:.1f}" for each in medians))
+    judge("MB gained since the second tenth", [medians[-1] - medians[:2][-1]], at_most=2, digits=1)
     judge("MB at the most", [max(memory)], at_most=150, digits=1)

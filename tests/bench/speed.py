@@ -6,15 +6,14 @@ from functools import partial
 
 import aiohttp
 
-from nef_gateway.store.keys import Ref
-from nef_gateway.store.outbox import Message, Outbox
 from tests.bench import bodies
 from tests.bench.figures import cost, in_turns, judge, ratios, show, show_costs, spread
 from tests.bench.load import Caller, paths_of
 from tests.support import contract
-from tests.support.af import SUCCESS
 from tests.support.valkey import free_port
 from tests.support.waiting import eventually
+
+_SHARING = "floor, sharing round trips"
 
 
 def creating(caller, count, af="fleet", **shape):
@@ -32,6 +31,21 @@ async def _beside_floor(stage, **settings):
     return {"gateway": (gateway, await gateway.log_in()), "floor": (floor, Caller(floor.port))}
 
 
+async def _add_sharing_floor(stage, servers):
+    floor = await stage.baseline("floor", servers["gateway"][0].store, "sharing")
+    servers[_SHARING] = floor, Caller(floor.port)
+
+
+def _compare_with_floors(found):
+    show_costs(found)
+    judge("per CPU second, of the floor's", ratios(found["floor"], found["gateway"]), at_least=0.7)
+    show(
+        "the same with the store's CPU",
+        spread(ratios(found["floor"], found["gateway"], "total"), 2),
+    )
+    show("of the sharing floor's", spread(ratios(found[_SHARING], found["gateway"]), 2))
+
+
 def _turns(servers, requests_for):
     return {
         name: partial(sending, server, caller, requests_for(name, caller))
@@ -42,6 +56,7 @@ def _turns(servers, requests_for):
 async def creates(stage, size):
     limited = bodies.GRANTS | {"limits": {"requests_per_second": 1_000_000}}
     servers = await _beside_floor(stage, afs={"fleet": bodies.GRANTS, "limited": limited})
+    await _add_sharing_floor(stage, servers)
     gateway, _ = servers["gateway"]
     servers["gateway, with a rate limit"] = gateway, await gateway.log_in("limited")
     if contract.FOLDER:
@@ -54,58 +69,21 @@ async def creates(stage, size):
         return creating(caller, size.operations, "limited" if "limit" in name else "fleet")
 
     found = await in_turns(size.rounds, _turns(servers, requests_for))
-    show_costs(found)
-    judge("per CPU second, of the floor's", ratios(found["floor"], found["gateway"]), at_least=0.7)
+    _compare_with_floors(found)
     if contract.FOLDER:
         judge("of Connexion's", ratios(found["Connexion"], found["gateway"]), at_least=1)
-    with_store = ratios(found["floor"], found["gateway"], "total")
-    show("of the floor's, with the store's CPU", spread(with_store, 2))
 
 
 async def reads(stage, size):
     servers, paths = await _beside_floor(stage), {}
+    await _add_sharing_floor(stage, servers)
     for name, (_, caller) in servers.items():
         paths[name] = paths_of(await caller.closed_loop(creating(caller, size.operations)))
 
     def requests_for(name, caller):
         return [caller.request("GET", path) for path in paths[name] * 4]
 
-    found = await in_turns(size.rounds, _turns(servers, requests_for))
-    show_costs(found)
-    judge("per CPU second, of the floor's", ratios(found["floor"], found["gateway"]), at_least=0.7)
-
-
-async def notifications(stage, size):
-    """One event for each subscription, so that no two share a POST."""
-    (gateway, caller), (floor, bare) = (await _beside_floor(stage)).values()
-    count = size.operations
-    requests = creating(caller, count, notificationDestination=stage.webhook)
-    paths = paths_of(await caller.closed_loop(requests))
-    outbox = Outbox(await stage.client_of(gateway.store), max_backlog=count, max_dead_letters=1)
-    event = {"subscription": f"http://127.0.0.1:{gateway.port}{paths[0]}", "reportEvent": SUCCESS}
-
-    async def arrival(total):
-        def acknowledged():
-            return stage.received >= total and not gateway.store.client.get("nef:{fleet}:backlog")
-
-        await eventually(acknowledged)
-        assert stage.received == total
-
-    async def from_queue():
-        with gateway.paused():
-            for path in paths:
-                await outbox.offer(Ref(bodies.API, "fleet", path[-40:]), [Message(event)])
-        return await cost(gateway, count, arrival(stage.received + count))
-
-    async def from_loop():
-        order = {"url": stage.webhook, "count": count, "body": [event]}
-        return await cost(floor, count, bare.closed_loop([bare.request("POST", "/notify", order)]))
-
-    found = await in_turns(size.rounds, {"gateway": from_queue, "POST loop": from_loop})
-    show_costs(found)
-    judge(
-        "per CPU second, of the loop's", ratios(found["POST loop"], found["gateway"]), at_least=0.3
-    )
+    _compare_with_floors(await in_turns(size.rounds, _turns(servers, requests_for)))
 
 
 async def latency(stage, size):

@@ -90,9 +90,9 @@ class Stage:
         await gateway.log_in()  # the port opens before it serves
         return gateway
 
-    async def baseline(self, name, store=None):
+    async def baseline(self, name, store=None, *options):
         port, peers = free_port(), (store.url, self.core) if store else ()
-        command = (sys.executable, "-m", f"tests.bench.{name}", str(port), *peers)
+        command = (sys.executable, "-m", f"tests.bench.{name}", str(port), *peers, *options)
         return Server(await self._launch(port, *command), port, store)
 
     async def _receive(self):
