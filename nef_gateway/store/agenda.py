@@ -15,6 +15,7 @@ from nef_gateway.store.keys import Ref
 Job = TypeVar("Job")
 
 _RETRY_DELAY = 1
+_WAVE, _BETWEEN_WAVES = 50, 0.02
 
 log = structlog.get_logger()
 
@@ -67,8 +68,8 @@ class Worker(Generic[Job]):
         self._lane(ref.af).ring_in(delay)
 
     def on_gap(self, afs: Collection[str]) -> None:
-        for af in afs:
-            self._lane(af).ring_in(0)
+        for number, af in enumerate(afs):  # in waves, so that requests get their turn between
+            self._lane(af).ring_in(number // _WAVE * _BETWEEN_WAVES)
 
     async def close(self) -> None:
         await tasks.cancel(*self._claimers)

@@ -53,7 +53,7 @@ def spread(values, digits=0):
 
 
 def show(label, figure):
-    click.echo(f"  {label:<44}{figure}")
+    click.echo(f"  {label:<48}{figure}")
 
 
 def show_costs(results):
