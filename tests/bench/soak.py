@@ -13,7 +13,7 @@ _SAMPLES = 100
 
 
 async def soak(stage, size):
-    gateway = await stage.gateway()
+    gateway = await stage.gateway(tokens={"lifetime": 86400})
     caller, path = await gateway.log_in(), bodies.collection("fleet")
     events = {"subNotifEvents": [SUCCESS], "notificationDestination": stage.webhook}
     ends, lives, memory = time.monotonic() + size.minutes * 60, 0, []
