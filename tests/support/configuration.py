@@ -11,6 +11,7 @@ CONFIG = ROOT / "config"
 SECRETS = {"fleet": "fleet-s3cret", "drones": "drones-s3cret"}
 ADMIN_TOKEN = "admin-t0ken"
 ENVIRONMENT = {
+    "SIGNING_SECRET": "whsec_" + "A" * 32,  # for the demo's grants
     "FLEET_SECRET": SECRETS["fleet"],
     "DRONES_SECRET": SECRETS["drones"],
     "NEF_ADMIN_TOKEN": ADMIN_TOKEN,
