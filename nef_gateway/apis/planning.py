@@ -98,10 +98,10 @@ def _features(api: Api, sent: Json, used: Mapping[str, str]) -> Iterator[Fault]:
         yield Fault(f"/{name}", f'is required; "{enough}" would do for this request', MISSING)
     elif isinstance(offered := sent.get(name, ""), str) and _HEX.fullmatch(offered):
         agreed = features.agree(offered)
-        for at, feature in used.items():
-            if feature not in agreed:
-                enough = features.offer([*agreed, *used.values()])
-                yield Fault(at, f'needs the feature {feature}; create it with {name} "{enough}"')
+        if lacking := [at for at, feature in used.items() if feature not in agreed]:
+            enough = features.offer([*agreed, *used.values()])
+            for at in lacking:
+                yield Fault(at, f'needs the feature {used[at]}; create it with {name} "{enough}"')
 
 
 def _channel_faults(notifications: Notifications, sent: Json) -> Iterator[Fault]:
