@@ -1,6 +1,6 @@
 """What is known of one HTTP request, for its log lines, its audit entry and its metrics."""
 
-import secrets
+import random
 from dataclasses import dataclass
 
 from aiohttp import web
@@ -24,7 +24,7 @@ VISIT = web.RequestKey("visit", Visit)
 
 
 def begin(request: web.Request) -> Visit:
-    visit = request[VISIT] = Visit(secrets.token_hex(8))
+    visit = request[VISIT] = Visit(random.randbytes(8).hex())  # no secret, so no system call
     bind_contextvars(request_id=visit.id)  # each request has a task, and so a context, of its own
     return visit
 

@@ -13,7 +13,7 @@ import structlog
 from nef_gateway import tasks
 from nef_gateway.southbound import errors
 from nef_gateway.southbound.errors import CoreError
-from nef_gateway.southbound.transport import Call, Transport
+from nef_gateway.southbound.transport import Call, Route, Transport
 from nef_gateway.spec import Json
 
 _RENEW_AT = 0.8
@@ -72,18 +72,19 @@ class Nrf:
         return profiles, _positive(found.get("validityPeriod")) or _USUAL_LIFETIME
 
     async def authorized(
-        self, call: Call, nf_type: str, service: str, *, needed: bool
+        self, call: Call, route: Route, service: str, *, needed: bool
     ) -> tuple[int, Any]:
         """Make the call, with a token if one is known to be needed, or the peer asks for it."""
         used = None
         if needed or service in self._tokens:
-            used = await self._token(nf_type, service)
+            used = await self._token(call.peer, service)
         try:
-            return await self._transport.send(call.bearing(used))
+            return await self._transport.send(call, route.bearing(used))
         except CoreError as error:
             if not error.wants_token:
                 raise
-        return await self._transport.send(call.bearing(await self._token(nf_type, service, used)))
+        token = await self._token(call.peer, service, used)
+        return await self._transport.send(call, route.bearing(token))
 
     async def _token(self, nf_type: str, service: str, refused: str | None = None) -> str:
         if token := self._usable(service, refused):
@@ -121,14 +122,14 @@ class Nrf:
     async def _call(
         self, method: str, path: str, body: Any, expect: Collection[int], *, token: bool = True
     ) -> tuple[int, Json]:
-        call = Call("NRF", method, self._url, path, body, expect)
+        call, route = Call("NRF", method, path, body, expect), Route(self._url)
         try:
             if token:
                 status, answer = await self.authorized(
-                    call, "NRF", path.split("/")[1], needed=self.wants_tokens
+                    call, route, path.split("/")[1], needed=self.wants_tokens
                 )
             else:
-                status, answer = await self._transport.send(call)
+                status, answer = await self._transport.send(call, route)
         except CoreError as error:
             raise errors.before_asking(error) from None
         return status, answer if isinstance(answer, dict) else {}

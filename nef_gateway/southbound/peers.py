@@ -1,7 +1,7 @@
 """Reaching a type of function: at its fixed address, as the NRF found it, or by leave of an SCP."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -13,7 +13,7 @@ from nef_gateway.southbound.discovery import Discovery
 from nef_gateway.southbound.errors import CoreError
 from nef_gateway.southbound.nrf import Nrf
 from nef_gateway.southbound.profiles import Target
-from nef_gateway.southbound.transport import Call, Transport
+from nef_gateway.southbound.transport import Call, Route, Transport
 
 _TRIES = 3
 _SHUNNED_FOR = 10
@@ -71,33 +71,31 @@ class Peers:
 
     async def send(self, service: str, targets: Sequence[Target], call: Call) -> tuple[int, Any]:
         """A write goes on to the next target only if the last has certainly not carried it out."""
-        *earlier, last = targets[:_TRIES]
-        for target in earlier:
+        waiting = list(targets[:_TRIES])
+        while True:
+            target = waiting.pop(0)
             try:
                 return await self._send(service, target, call)
             except CoreError as error:
-                if error.status != 503 or not (
-                    error.definite or error.unsent or call.method == "GET"
-                ):
+                if error.status != 503:
                     raise
-        return await self._send(service, last, call)
+                if self._discovery:
+                    self._shunned[target.root] = time.monotonic() + _SHUNNED_FOR
+                    self._discovery.doubt()
+                if not waiting or not (error.definite or error.unsent or call.method == "GET"):
+                    raise
 
-    async def _send(self, service: str, target: Target, call: Call) -> tuple[int, Any]:
-        path, headers = f"/{service}/{target.version}{call.path}", dict(target.headers)
-        if self._scp and target.root:
-            headers["3gpp-Sbi-Target-apiRoot"] = target.root
-        root = self._scp.url if self._scp else target.root
-        call = call._replace(root=root, path=path, headers=headers, instance=target.root)
-        try:
-            if not self._nrf:
-                return await self._transport.send(call)
-            needed = target.needs_token or self._nrf.wants_tokens
-            return await self._nrf.authorized(call, self.nf_type, service, needed=needed)
-        except CoreError as error:
-            if error.status == 503 and self._discovery:
-                self._shunned[target.root] = time.monotonic() + _SHUNNED_FOR
-                self._discovery.doubt()
-            raise
+    def _send(self, service: str, target: Target, call: Call) -> Awaitable[tuple[int, Any]]:
+        root, headers = target.root, target.headers
+        if self._scp:
+            root = self._scp.url
+            if target.root:
+                headers = {**headers, "3gpp-Sbi-Target-apiRoot": target.root}
+        route = Route(f"{root}/{service}/{target.version}", target.root, headers)
+        if not self._nrf:
+            return self._transport.send(call, route)
+        needed = target.needs_token or self._nrf.wants_tokens
+        return self._nrf.authorized(call, route, service, needed=needed)
 
     def _delegation(self, service: str, identities: Sequence[str]) -> dict[str, str]:
         """TS 29.500 clause 6.10.3.2."""

@@ -21,7 +21,7 @@ class Service(NamedTuple):
 
     def serving(self, *identities: str | None, home: str = "") -> "Service":
         """The same, at an instance that has this subscriber, or else this home."""
-        if self.peers.fixed:
+        if self.peers.fixed:  # there is nothing to choose from
             return self
         named = [each for each in identities if each and "-" in each]
         return Service(self.peers, self.name, self.version, self.base, named, home)
@@ -38,7 +38,7 @@ class Service(NamedTuple):
         expect: Collection[int] = (200,),
     ) -> Json:
         """The answer's JSON object, which is empty if it has none."""
-        _, answer = await self._send(method, segments, query, body=body, expect=expect)
+        _, answer = await self._send(method, segments, query, body, expect)
         return answer if isinstance(answer, dict) else {}
 
     async def read(self, *segments: str, absent: Collection[int] = (404,)) -> Json | None:
@@ -55,7 +55,13 @@ class Service(NamedTuple):
         raise errors.nonsense(self.peers.nf_type, "a search gave no array of objects")
 
     async def _send(
-        self, method: str, segments: Sequence[str], query: Mapping[str, str] | None, **more: Any
+        self,
+        method: str,
+        segments: Sequence[str],
+        query: Mapping[str, str] | None,
+        body: Json | None = None,
+        expect: Collection[int] = (200,),
+        seconds: float | None = None,
     ) -> tuple[int, Any]:
         # The client collapses "." and ".." even when encoded. No identifier of ours is either.
         path = "/".join([self.base, *map(encoded, segments)])
@@ -63,5 +69,5 @@ class Service(NamedTuple):
             path += "?" + "&".join(
                 [f"{name}={encoded(value, ',')}" for name, value in query.items()]
             )
-        call = Call(self.peers.nf_type, method, "", path, **more)
+        call = Call(self.peers.nf_type, method, path, body, expect, seconds)
         return await self.peers.send(self.name, await self.targets(), call)

@@ -26,18 +26,10 @@ _MAX_REDIRECTS = 3
 class Call(NamedTuple):
     peer: str  # its type
     method: str
-    root: str
     path: str
     body: Any = None  # an object, a JSON patch, or an encoded form
     expect: Collection[int] = (200,)
     seconds: float | None = None
-    headers: Mapping[str, str] = {}
-    instance: str = ""  # which one is meant, where the root is an SCP's
-
-    def bearing(self, token: str | None) -> "Call":
-        if token is None:
-            return self
-        return self._replace(headers={**self.headers, "authorization": f"Bearer {token}"})
 
     def content(self) -> tuple[str, bytes]:
         if isinstance(self.body, str):
@@ -46,19 +38,32 @@ class Call(NamedTuple):
         return f"application/{patch * (self.method == 'PATCH')}json", orjson.dumps(self.body)
 
 
+class Route(NamedTuple):
+    """How a call gets to one instance."""
+
+    root: str
+    instance: str = ""  # which one is meant, where the root is an SCP's
+    headers: Mapping[str, str] = {}
+
+    def bearing(self, token: str | None) -> "Route":
+        if token is None:
+            return self
+        return self._replace(headers={**self.headers, "authorization": f"Bearer {token}"})
+
+
 class Transport:
     def __init__(self, clients: Mapping[str, Client], timeout: float) -> None:
         self._clients = clients
         self._timeout = timeout
         self._breakers: defaultdict[object, Breaker] = defaultdict(lambda: Breaker(timeout))
 
-    async def send(self, call: Call) -> tuple[int, Any]:
+    async def send(self, call: Call, route: Route) -> tuple[int, Any]:
         """The status, and the JSON if there is any. Anything unexpected is a CoreError."""
         began, outcome = time.monotonic(), "answered"
         # Not the URL, which names a subscriber.
         with tracing.span(f"{call.method} {call.peer}") as span:
             try:
-                status, answer = await self._exchange(call, began)
+                status, answer = await self._exchange(call, route, began)
                 span["http.response.status_code"] = status
             except CoreError as error:
                 outcome = "failed" if error.status >= 500 else "refused"
@@ -69,12 +74,12 @@ class Transport:
                 metrics.core_time(call.peer).observe(time.monotonic() - began)
         return status, answer
 
-    async def _exchange(self, call: Call, began: float) -> tuple[int, Any]:
-        breaker, seconds = self._breakers[call.peer, call.instance], call.seconds or self._timeout
+    async def _exchange(self, call: Call, route: Route, began: float) -> tuple[int, Any]:
+        breaker, seconds = self._breakers[call.peer, route.instance], call.seconds or self._timeout
         if not breaker.allows():
             raise errors.not_asked(call.peer)
         try:
-            response = await self._follow(call, began + seconds)
+            response = await self._follow(call, route, began + seconds)
             answer = _parse((await response.bytes()).to_bytes())
         except PyreqwestError as error:
             breaker.failed()
@@ -91,27 +96,27 @@ class Transport:
             challenged="www-authenticate" in response.headers,
         )
 
-    async def _follow(self, call: Call, deadline: float) -> Response:
-        url = call.root + call.path
+    async def _follow(self, call: Call, route: Route, deadline: float) -> Response:
+        url = route.root + call.path
         for _ in range(_MAX_REDIRECTS + 1):
             try:
-                response = await self._request(call, url, deadline).send()
+                response = await self._request(call, route, url, deadline).send()
             except NetworkError:
                 # The connection may just have been retired. A repeated write would hide that its
                 # first copy can still land, so only a read gets a second try.
                 if call.method != "GET":
                     raise
-                response = await self._request(call, url, deadline).send()
+                response = await self._request(call, route, url, deadline).send()
             if response.status not in (307, 308):
                 return response
             url = _redirected(call, url, _header(response, "location"))
         raise errors.nonsense(call.peer, f"more than {_MAX_REDIRECTS} redirects")
 
-    def _request(self, call: Call, url: str, deadline: float) -> ConsumedRequest:
+    def _request(self, call: Call, route: Route, url: str, deadline: float) -> ConsumedRequest:
         request = self._clients[url.partition(":")[0]].request(call.method, url)
         # It covers all from the name's lookup to the body's end, and nothing is sent after it.
         request = request.timeout(timedelta(seconds=max(deadline - time.monotonic(), 0)))
-        for name, value in (*call.headers.items(), *tracing.headers().items()):
+        for name, value in (*route.headers.items(), *tracing.headers().items()):
             request = request.header(name, value)
         if call.body is not None:
             media_type, body = call.content()

@@ -1,6 +1,5 @@
 """What a writer holds between begin and commit."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
@@ -42,17 +41,17 @@ class Lease:
 
     @classmethod
     def parse(cls, af: str, owner: str, deadline: float, described: list[Any]) -> Self:
-        ref, scope = (Ref.from_member(af, member.decode()) for member in described[:2])
-        intent, resource, chores, members = map(_pairs, described[2:])
+        ref, scope, flat_intent, resource, chores, members = described
+        intent = _pairs(flat_intent)
         return cls(
-            ref=ref,
-            scope=scope,
+            ref=Ref.from_member(af, ref.decode()),
+            scope=Ref.from_member(af, scope.decode()),
             owner=owner,
             fence=intent[b"fence"].decode(),
             deadline=deadline,
             in_doubt=b"doubt" in intent,
             may_land_late=int(intent.get(b"doubt", 0)) > int(intent[b"since"]),
-            resource=Resource.from_hash(resource),
+            resource=Resource.from_hash(_pairs(resource)),
             members=_documents(members),
             chores=_documents(chores),
             places={
@@ -64,8 +63,8 @@ class Lease:
 
 
 def _pairs(flat: list[bytes]) -> dict[bytes, bytes]:
-    return dict(zip(flat[::2], flat[1::2], strict=True))
+    return dict(zip(flat[::2], flat[1::2], strict=True)) if flat else {}
 
 
-def _documents(stored: Mapping[bytes, bytes]) -> dict[str, Json]:
-    return {name.decode(): orjson.loads(value) for name, value in stored.items()}
+def _documents(flat: list[bytes]) -> dict[str, Json]:
+    return {name.decode(): orjson.loads(value) for name, value in _pairs(flat).items()}
