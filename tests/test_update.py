@@ -50,6 +50,14 @@ async def test_patch_can_subscribe_and_unsubscribe(af, core, receiver):
     assert not core.record(link).keys() & {"deliveryEvents", "policDelivNotifUri"}
 
 
+async def test_a_null_that_is_not_allowed_is_the_only_fault(af, refused):
+    link = await af.create(routed({"precedence": 1}))
+
+    answer = await refused(af.patch(link, {"urspGuidance": None}))
+
+    assert list(answer.faults) == ["/urspGuidance"]
+
+
 @pytest.mark.parametrize("method", ["PUT", "PATCH"])
 async def test_the_target_and_the_service_cannot_change(af, refused, method):
     link = await af.create(v2x())

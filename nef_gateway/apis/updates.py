@@ -37,6 +37,8 @@ def patch(api: Api, current: Json, sent: Json, context: Context) -> Plan:
         else []
     )
     _forbid(_changes(api, current, change, [*api.fixed, *asks]))
+    # A null that is not allowed removes nothing, or what it left missing would pass for the cause.
+    change = _carried(change, {}, [at for at, *_ in faults if get(sent, at) is None])
     whole = _carried(merge_patch(current, change), current, [*kept, *asks[1:]])
     return _plan(api, current, _carried(whole, {}, asks[:1]), context, faults)
 
