@@ -96,7 +96,7 @@ async def test_the_audit_log_has_writes_refusals_and_admin_actions(gateway, oper
     assert log[0]["outcome"].endswith(resource[-40:])
     assert log[4]["requestId"] == log[5]["requestId"]
     (found,) = await operator.items(f"audit?requestId={refused.headers['X-Request-Id']}")
-    assert "targets.gpsis to cover msisdn-15550100" in found["outcome"]
+    assert "msisdn-15550100 in the grant targets.gpsis" in found["outcome"]
     assert "forged" not in json.dumps(log)
 
 

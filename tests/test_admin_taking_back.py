@@ -30,7 +30,7 @@ async def test_narrowing_shows_first_and_revokes_when_confirmed(operator, acme, 
 
     asked = await operator.call("PATCH", "afs/acme", NARROWER)
 
-    why = f"/gpsi needs the grant targets.gpsis to cover {pp.OTHER_GPSI}."
+    why = f"/gpsi needs {pp.OTHER_GPSI} in the grant targets.gpsis."
     assert asked.refusal == (409, "CONFIRMATION_REQUIRED")
     assert asked.faults == {member(unfit): why, member(privacy): why}
     assert (await acme.patch(unfit, {"paramOverUu": "AQID"})).status == 200

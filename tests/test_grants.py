@@ -54,7 +54,7 @@ async def test_each_identifier_needs_its_grant(af, refused, subtests):
             answer = await refused(af.post(body))
             assert answer.refusal == (403, "REQUEST_NOT_AUTHORIZED")
             assert list(answer.faults) == [pointer]
-            assert f"needs the grant {grant} " in answer.json["detail"]
+            assert f" in the grant {grant}." in answer.json["detail"]
 
 
 async def test_an_af_with_no_grants_is_told_all_that_it_lacks(start, refused):
@@ -67,8 +67,8 @@ async def test_an_af_with_no_grants_is_told_all_that_it_lacks(start, refused):
 
     assert everyone.faults == {
         "/anyUeInd": "needs the grant targets.any_ue",
-        "/paramOverPc5": "needs the grant parameters to cover v2x",
-        "/afServiceId": "needs the grant services to cover platooning",
+        "/paramOverPc5": "needs v2x in the grant parameters",
+        "/afServiceId": "needs platooning in the grant services",
     }
     assert roamers.faults["/roamUeNetDescs"] == "needs the grant targets.inbound_roamers"
     assert "the grant apis" in (await refused(no_api.get(no_api.collection))).json["detail"]

@@ -99,7 +99,7 @@ async def test_faults_are_told_plainly(gateway, operator, tmp_path):
     ]
 
     status, output = await operator.command("explain", "fleet", request)
-    assert (status, "/gpsi needs the grant targets.gpsis" in output) == (3, True)
+    assert (status, " in the grant targets.gpsis" in output) == (3, True)
 
     status, output = await processes.completed(
         "af", "list", "--admin", gateway.listeners.northbound

@@ -147,7 +147,7 @@ async def test_each_api_needs_its_grant_also_inside_a_vn_group(start, refused):
     for request in (pp.ecs(), pp.cp(), pp.np(), pp.lpi(), pp.acs(), pp.grp(), pp.ecr("query")):
         assert "the grant apis" in (await refused(send(af, request))).json["detail"]
     inside = await refused(send(af, pp.lan(lpiParams={"lpi": {"locationPrivacyInd": "x"}})))
-    assert inside.faults == {f"{LAN}/lpiParams": "needs the grant apis to cover 3gpp-lpi-pp"}
+    assert inside.faults == {f"{LAN}/lpiParams": "needs 3gpp-lpi-pp in the grant apis"}
 
 
 async def test_updates_keep_the_target_and_the_grants(af, refused):

@@ -76,7 +76,7 @@ def plan(
         at, destination, *_ = api.notifications
         test = bool(get(body, f"{at}/{TEST}"))
         if channel.url and not context.destinations.may_allow(channel.url):
-            reason = f"is not a public address, and needs the grant {SETTING} to cover it"
+            reason = f"is not a public address, and needs its network in the grant {SETTING}"
             ungranted.append(Fault(f"{at}/{destination}", reason))
     grants.forbid(ungranted)
 

@@ -38,7 +38,7 @@ class Need(NamedTuple):
 
 def missing(af: Af, needs: Iterable[Need]) -> list[Fault]:
     return [
-        Fault(pointer, f"needs the grant {grant}{_naming(value)}")
+        Fault(pointer, _lacking(grant, value))
         for pointer, grant, value in needs
         if not _ALLOWS[grant](af, value)
     ]
@@ -53,7 +53,7 @@ def require_api(entry: Entry, api: str) -> None:
     if entry.record.suspended:
         raise Problem(403, "AF_SUSPENDED", "The operator has suspended this AF.")
     if api not in entry.grants.apis:
-        raise Problem(403, CAUSE, f"This needs the grant apis to cover {api}.")
+        raise Problem(403, CAUSE, f"This {_lacking('apis', api)}.")
 
 
 def require_own(pointer: str, named: str, af_id: str) -> None:
@@ -62,5 +62,7 @@ def require_own(pointer: str, named: str, af_id: str) -> None:
         forbid([Fault(pointer, f"must be {af_id}, as this token opens no other")])
 
 
-def _naming(value: Any) -> str:
-    return "" if isinstance(value, bool | list) else f" to cover {str(value)[:200]}"
+def _lacking(grant: str, value: Any) -> str:
+    if isinstance(value, bool | list):
+        return f"needs the grant {grant}"
+    return f"needs {str(value)[:200]} in the grant {grant}"

@@ -21,9 +21,9 @@ def instant(text: object) -> float:
 
 
 def _after(earliest: float, text: str) -> str:
-    if instant(text := text.upper()) <= earliest:
+    if instant(text) <= earliest:
         raise ValueError
-    return text
+    return text.upper()  # RFC 3339 allows a small t or z, which a peer may refuse
 
 
 _EXAMPLE = "such as 2040-01-31T12:00:00Z"

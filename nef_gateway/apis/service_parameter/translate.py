@@ -27,16 +27,17 @@ def translate(body: Json, located: Located, context: Context) -> Translation:
     record = _record(body, service, located)
     # From the record, since completing a route set can make a pair that neither side named.
     slices, matched = {"/dnn": Slice.of(record)}, {}
-    numbers = [*tables.UDR_FEATURES["AfNotifications"]] if "subNotifEvents" in body else []
+    used = [tables.FEATURE_AT["/subNotifEvents"]] if "deliveryEvents" in record else []
     for pattern, at, value in find_each(record, _IN_THE_RECORD):
         if pattern == tables.ROUTE_SETS:
             slices[at] = Slice.of(value)
         elif pattern == _MATCHED_DNNS:
             matched[at] = Slice.of({"dnn": value})
         else:
-            numbers += tables.UDR_FEATURES.get(tables.FEATURE_AT[pattern], ())
+            used.append(tables.FEATURE_AT[pattern])
+    numbers = (number for name in used for number in tables.UDR_FEATURES.get(name, ()))
     record["suppFeat"] = features.encode(features.bits_of(numbers))
-    slices = {at: used for at, used in slices.items() if used != _NONE}
+    slices = {at: each for at, each in slices.items() if each != _NONE}
     group = body.get("externalGroupId")
     subscriber = GROUP_PREFIX + group if group else body.get("gpsi")
     asks_udm = subscriber and service and service.udm_authorization
