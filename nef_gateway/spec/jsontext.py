@@ -37,7 +37,7 @@ def parse(text: str) -> Any:
 
 def parse_body(body: bytes, max_values: int = MAX_VALUES) -> Json:
     try:
-        text = body.decode("utf-8-sig")
+        text = body.decode().removeprefix("\ufeff")
     except UnicodeDecodeError:
         text = None
     # UTF-16 without a byte-order mark decodes as UTF-8, with a NUL beside each letter.

@@ -81,9 +81,11 @@ class Servers:
         return self._settings.url is None
 
     def holding(self, key: str) -> Server:
-        slot = key_slot(key.encode()) if len(self._ranges) > 1 else 0
-        index = bisect.bisect_left(self._ranges, slot, key=lambda each: each[0])
-        return self._server(self._ranges[min(index, len(self._ranges) - 1)][1])
+        index, last = 0, len(self._ranges) - 1
+        if last:
+            slot = key_slot(key.encode())
+            index = bisect.bisect_left(self._ranges, slot, hi=last, key=lambda each: each[0])
+        return self._server(self._ranges[index][1])
 
     def primaries(self) -> list[Server]:
         return [self._server(place) for place in dict.fromkeys(place for _, place in self._ranges)]
