@@ -37,10 +37,8 @@ def init(file: Path) -> None:
 @click.option("--subscribers", type=options.FILE, help="A sandbox's file to check as well.")
 def check_config(settings: Settings, subscribers: Path | None) -> None:
     """List every fault in a configuration, then in the files that it names."""
-    listeners, required = (
-        (settings.northbound, settings.callbacks, settings.admin),
-        settings.callbacks.require_tokens,
-    )
+    listeners = settings.northbound, settings.callbacks, settings.admin
+    required = settings.callbacks.require_tokens
     clients = {
         "notifications": settings.notifications.tls,
         "core": settings.core.tls,

@@ -99,10 +99,8 @@ class Handlers:
 
     async def patch(self, request: web.Request, af: str) -> web.Response:
         assert self.api.patch
-        ref, sent = (
-            self._ref(request, af),
-            await self._read(request, af, self.api.patch.media_types),
-        )
+        ref = self._ref(request, af)
+        sent = await self._read(request, af, self.api.patch.media_types)
         return self._answer(ref, await self._update(request, ref, sent, updates.patch))
 
     async def delete(self, request: web.Request, af: str) -> web.Response:

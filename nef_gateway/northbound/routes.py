@@ -97,10 +97,8 @@ class Routes:
 
     def _parts(self, parts: Parts) -> Iterator[web.RouteDef]:
         handlers, path = self._handlers, f"{self._item}/{parts.segment}/{{partId:[^/]+}}"
-        part, body = (
-            _answer("200", "The part.", parts.schema),
-            _body(parts.schema, {"New": parts.example}),
-        )
+        part = _answer("200", "The part.", parts.schema)
+        body = _body(parts.schema, {"New": parts.example})
         of = f"one of the {parts.attribute}"
         yield self._add("GET", path, handlers.read_part, f"Read {of}", part)
         yield self._add("PUT", path, handlers.replace_part, f"Replace {of}", part, requestBody=body)

@@ -134,9 +134,8 @@ class Provisioner:
             lease = await self.writes.begin(ref, removing=True)
             assert lease.resource
             old, draft = lease.resource, None
-            body, places = (
-                validity.remaining(each, now) for each in (old.body, old.core["places"])
-            )
+            body = validity.remaining(old.body, now)
+            places = validity.remaining(old.core["places"], now)
             async with self._undoing_failure(lease):
                 await self.udm.note_own_places(lease, staying=places if body else None)
             if body and places:

@@ -73,10 +73,8 @@ class Document:
         except RecursionError:
             line, reason = 1, "nested too deeply"
         except (ValueError, OverflowError):
-            line, reason = (
-                text.count("\n", 0, text.find("\\U")) + 1,
-                "found an escape that is no character",
-            )
+            line = text.count("\n", 0, text.find("\\U")) + 1
+            reason = "found an escape that is no character"
         else:
             return root
         raise StartupError(f"{self._path}:{line}: not valid YAML: {reason}")

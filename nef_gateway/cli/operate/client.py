@@ -71,13 +71,11 @@ class Admin:
         return items
 
     async def _send(self, method: str, url: URL, body: Json | None) -> Json:
-        data, headers = (
-            body is not None and json.dumps(body),
-            {"Content-Type": media_type_for(method)},
-        )
+        data = None if body is None else json.dumps(body)
+        headers = {"Content-Type": media_type_for(method)}
         try:
             async with self._http.request(
-                method, url, data=data or None, headers=headers, allow_redirects=False
+                method, url, data=data, headers=headers, allow_redirects=False
             ) as response:
                 answer: Json = await response.json(content_type=None) or {}
         except aiohttp.ClientError as error:
