@@ -7,6 +7,8 @@ import pytest
 
 from nef_gateway.settings.store import StoreSettings, Url, Wait
 from nef_gateway.store.connection import StoreUnavailable, connect
+from tests.support.network import Relay
+from tests.support.waiting import eventually
 
 
 def connected(server, **settings):
@@ -98,6 +100,20 @@ async def test_writes_that_queue_for_a_lost_replica_do_not_stop_reads(valkey):
 
         assert await asyncio.gather(*writes) == ["503"] * 12
         assert await store.command("EXISTS", "other") == 0
+
+
+async def test_one_broken_connection_is_no_silent_server(valkey):
+    async with Relay(valkey.url) as relay:
+        url = Url.parse(relay.url.replace("http", "redis"))
+        async with connect(StoreSettings(url=url, wait=Wait(replicas=1), timeout=60)) as store:
+            writes = asyncio.gather(
+                *(after(0, store.run_on, "title", f"t{n}", af="a", keep=1) for n in range(10))
+            )
+            await eventually(lambda: valkey.client.info("clients")["blocked_clients"])  # in WAIT
+            relay.cut()
+
+            assert await writes == ["503"] * 10
+            assert await store.command("EXISTS", "other") == 0
 
 
 async def test_each_command_of_a_slow_trip_has_its_own_deadline(durable_valkey):

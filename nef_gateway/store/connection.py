@@ -103,7 +103,7 @@ class Store:
         except FAILURES as error:
             log.error("store call failed", server=str(server.place), error=describe(error))
             if isinstance(error, _SILENCE):
-                server.answering.failed()
+                server.note_silence(error)
             elif isinstance(error, Unconfirmed):
                 server.confirming.failed()
             raise StoreUnavailable from None

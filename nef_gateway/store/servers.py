@@ -44,9 +44,16 @@ class Server:
         self._plain = Trips(redis, settings.timeout)
         self._confirmed = Trips(redis, settings.timeout, settings.wait)
         self._loading: dict[bytes, asyncio.Future[Any]] = {}
+        self._last_silence: Exception | None = None
 
     def send(self, command: Command, confirm: bool) -> asyncio.Future[Any]:
         return (self._confirmed if confirm else self._plain).send(command)
+
+    def note_silence(self, error: Exception) -> None:
+        """A broken connection gives one error to a whole trip, and counts once."""
+        if isinstance(error, TimeoutError) or error is not self._last_silence:
+            self.answering.failed()
+        self._last_silence = error
 
     async def load_script(self, source: bytes) -> None:
         """Once for all who miss it together: after a restart, that is a call for every AF."""
@@ -79,6 +86,10 @@ class Servers:
     @property
     def discovered(self) -> bool:
         return self._settings.url is None
+
+    @property
+    def clustered(self) -> bool:
+        return self._settings.cluster is not None
 
     def holding(self, key: str) -> Server:
         index, last = 0, len(self._ranges) - 1

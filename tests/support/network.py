@@ -45,6 +45,10 @@ class Relay:
 
     def stop(self):
         self._server.close()
+        self.cut()
+
+    def cut(self):
+        """Break the connections that are open."""
         for writer in self._writers:
             writer.transport.abort()
 
