@@ -1,6 +1,7 @@
 """Hears the scripts announce work, so that no process has to poll."""
 
 import asyncio
+import math
 import time
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from contextlib import AbstractAsyncContextManager, suppress
@@ -59,7 +60,8 @@ class Bell:
     async def _listen(self) -> None:
         """Returns when it is time to subscribe afresh, and so to look at every agenda."""
         servers = self._store.servers
-        generation, until = servers.generation, time.monotonic() + _SWEEP_INTERVAL
+        generation = servers.generation
+        until = time.monotonic() + _SWEEP_INTERVAL if servers.clustered else math.inf
         async with servers.holding(keys.BELL).redis.pubsub() as pubsub:
             async with asyncio.timeout(self._store.timeout):
                 await pubsub.subscribe(keys.BELL)
