@@ -4,12 +4,19 @@ import functools
 import os
 from collections.abc import Callable
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, multiprocess
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    disable_created_metrics,
+    multiprocess,
+)
 
 # With this set before their start, processes count in files there, and each can add them all up.
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 _OWN = CollectorRegistry()
+disable_created_metrics()  # several workers have none, and one should export the same
 
 
 def _counter(name: str, about: str, *labels: str) -> Callable[..., Counter]:

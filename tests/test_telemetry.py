@@ -65,7 +65,7 @@ async def test_every_metric_and_label_that_is_named_exists(gateway, af, receiver
         names = re.findall(r"\b(?:nef_\w+|up)\b", query)
         assert names
         assert all(labels <= exposed[name] for name in names), query
-    families = {re.sub("_(bucket|count|sum|created)$", "", name) for name in exposed}
+    families = {re.sub("_(bucket|count|sum)$", "", name) for name in exposed}
     assert set(re.findall(r"`(nef_\w+)`", MANUAL)) == {
         name for name in families - {"up"} if f"{name}_total" not in families
     }

@@ -14,7 +14,7 @@ TIME = {"type": "string", "format": "date-time"}
 
 
 def having(**attributes: Json) -> Json:
-    return {"type": "object", "properties": attributes, "additionalProperties": False}
+    return {"type": "object", "properties": attributes}
 
 
 def array(items: Json) -> Json:

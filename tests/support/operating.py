@@ -18,6 +18,11 @@ GRANTS = {
 }
 
 
+def _closed(node):
+    """Stricter than published, so that an attribute that is not described is noticed."""
+    return {"additionalProperties": False} | node if "properties" in node else node
+
+
 class Operator:
     def __init__(self, gateway):
         self._gateway = gateway
@@ -25,7 +30,8 @@ class Operator:
 
     async def call(self, method, path, body=None):
         if self._paths is None:
-            self._paths = (await self._gateway.admin("GET", "/admin/v1/openapi.json")).json["paths"]
+            document = await self._gateway.admin("GET", "/admin/v1/openapi.json")
+            self._paths = json.loads(document.text, object_hook=_closed)["paths"]
         media_type = "application/merge-patch+json" if method == "PATCH" else "application/json"
         headers = {"Authorization": f"Bearer {ADMIN_TOKEN}", "Content-Type": media_type}
         url = URL(f"{self._gateway.listeners.admin}/admin/v1/{path.removeprefix('/admin/v1/')}")
