@@ -1,6 +1,6 @@
 """What is sent, and who sends it."""
 
-from tests.support.af import INTERNET_SLICE, V2X_SLICE
+from tests.support.af import FAILURE, INTERNET_SLICE, V2X_SLICE
 
 API = "3gpp-service-parameter"
 SUBSCRIBERS = 1000
@@ -23,6 +23,11 @@ def collection(af):
 
 def gpsi(number):
     return f"msisdn-4917{number:08}"
+
+
+def quiet(webhook):
+    """Asks for an event that the sandbox's PCF does not report by itself."""
+    return {"subNotifEvents": [FAILURE], "notificationDestination": webhook}
 
 
 def subscription(number, rules=2, area=None, **more):

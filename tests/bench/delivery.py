@@ -20,8 +20,7 @@ async def notifications(stage, size):
     floor, caller = await stage.baseline("floor", gateway.store), await gateway.log_in()
     store = await stage.client_of(gateway.store)
     outbox = Outbox(store, max_backlog=count, max_dead_letters=1)
-    # An event that the sandbox's PCF does not report by itself.
-    wanted = {"subNotifEvents": [FAILURE], "notificationDestination": stage.webhook}
+    wanted = bodies.quiet(stage.webhook)
     paths = paths_of(await caller.closed_loop(creating(caller, count, **wanted)))
     refs = [Ref(bodies.API, "fleet", path[-40:]) for path in paths]
     records = [each.record for each in await Resources(store).states(refs)]

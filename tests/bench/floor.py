@@ -1,6 +1,7 @@
 """Each job done plainly with the same libraries: no token, validation, grants, audit or metrics."""
 
 import asyncio
+import gc
 import secrets
 import sys
 
@@ -66,5 +67,6 @@ async def application(store_url, core, sharing=False):
 
 
 port, *peers = sys.argv[1:]
+gc.freeze()  # as the gateway does
 loop = uvloop.new_event_loop()
 web.run_app(application(*peers), host="127.0.0.1", port=int(port), access_log=None, loop=loop)

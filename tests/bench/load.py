@@ -63,7 +63,7 @@ class Caller(NamedTuple):
         return answers
 
     async def open_loop(self, requests, rate, seed):
-        """Poisson arrivals, whatever the answers do. A latency includes a wait for a connection."""
+        """Poisson arrivals, whatever the answers do. A latency runs from when it was due."""
         chance, idle, latencies = random.Random(seed), asyncio.Queue(), []
 
         async def send(request, arrived):
@@ -80,7 +80,7 @@ class Caller(NamedTuple):
                 due += chance.expovariate(rate)
                 if (early := due - time.perf_counter()) > 0:
                     await asyncio.sleep(early)
-                group.create_task(send(request, time.perf_counter()))
+                group.create_task(send(request, min(due, time.perf_counter())))
         return latencies
 
 

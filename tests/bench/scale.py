@@ -23,7 +23,7 @@ _PATH = bodies.collection("fleet")
 
 
 class Filled:
-    """A gateway whose one AF has many subscriptions, each for a GPSI of its own."""
+    """A gateway whose one AF has many subscriptions, each with a webhook and a GPSI of its own."""
 
     @classmethod
     async def start(cls, stage, count):
@@ -31,7 +31,7 @@ class Filled:
         self.gateway, self.count = await stage.gateway(), count
         self.caller, self.chance = await self.gateway.log_in(), random.Random(1)
         self.store, redis = await stage.client_of(self.gateway.store), self.gateway.store.client
-        await self.caller.closed_loop(creating(self.caller, 1))
+        await self.caller.closed_loop(creating(self.caller, 1, **bodies.quiet(stage.webhook)))
         async with aclosing(backup.entries(self.store)) as entries:
             model = await anext(entries)
         self.model_id, text = model["id"][-40:], json.dumps(model)

@@ -37,6 +37,7 @@ async def soak(stage, size):
             memory.append(gateway.megabytes)
 
     await asyncio.gather(watch(), *map(user, range(CONNECTIONS)))
+    assert stage.received, "no notification was delivered"
     tenth = max(len(memory) // 10, 1)
     medians = [statistics.median(memory[n : n + tenth]) for n in range(0, len(memory), tenth)]
     show("served", f"{5 * lives:,} requests and {stage.received:,} webhooks")

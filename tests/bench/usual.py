@@ -1,5 +1,6 @@
 """The usual alternative: Connexion validates against 3GPP's OpenAPI, and a dict is the store."""
 
+import gc
 import os
 import secrets
 import sys
@@ -25,4 +26,5 @@ app.add_api(
     base_path=f"/{API}/v1",
     resolver=connexion.Resolver(lambda _: create),
 )
+gc.freeze()  # as the gateway does
 uvicorn.run(app, host="127.0.0.1", port=port, loop="uvloop", http="httptools", access_log=False)
