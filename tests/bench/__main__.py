@@ -34,8 +34,8 @@ async def run(part, size):
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-@click.option("--rounds", type=click.IntRange(1), default=7, show_default=True)
-@click.option("--operations", type=click.IntRange(100), default=3000, help="A round.  [3000]")
+@click.option("--rounds", type=click.IntRange(1), default=15, show_default=True)
+@click.option("--operations", type=click.IntRange(100), default=2000, help="A round.  [2000]")
 @click.option("--subscriptions", type=click.IntRange(10_000), default=1_000_000, show_default=True)
 @click.option("--minutes", type=click.FloatRange(0.1), default=10, help="Of the soak.  [10]")
 def main(parts, **size):
