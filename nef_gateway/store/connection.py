@@ -1,10 +1,8 @@
 """Calls to the store: each has a deadline, and a write waits until it is as safe as configured."""
 
 import asyncio
-import hashlib
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
-from importlib.resources import files
 from typing import Any
 
 import orjson
@@ -15,11 +13,10 @@ from nef_gateway import tasks
 from nef_gateway.errors import StartupError
 from nef_gateway.settings.store import StoreSettings
 from nef_gateway.spec.problem import Problem
-from nef_gateway.store import keys
+from nef_gateway.store import keys, scripts
 from nef_gateway.store.servers import FAILURES, Servers, describe
 from nef_gateway.store.trips import Command, Unconfirmed
 
-_LIBRARY = ("_base", "_queue", "_lease", "_idempotency")
 # Losing these to a failover loses nothing that was promised.
 _UNCONFIRMED = (
     *("caller", "page", "snapshot", "states", "status", "rate", "login", "audit", "presence"),
@@ -48,15 +45,7 @@ class Store:
         self.servers = servers
         self.timeout = settings.timeout
         self._waits = settings.wait.replicas > 0 or settings.wait.aof
-        sources = {
-            file.name.removesuffix(".lua"): file.read_bytes()
-            for file in (files(__package__) / "lua").iterdir()
-        }
-        library = b"".join(sources.pop(name) for name in _LIBRARY)
-        self._scripts = {
-            name: (hashlib.sha1(library + source).hexdigest(), library + source)
-            for name, source in sources.items()
-        }
+        self._scripts = scripts.load()
 
     def run(self, script: str, af: str, **arguments: Any) -> Coroutine[Any, Any, Any]:
         """Run lua/<script>.lua on one AF's keys. An argument that is None is nil there."""
