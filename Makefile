@@ -11,9 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(INSTALLED)-run
 	$(BIN)/nef-gateway demo $(ARGS)
 
-# Most tests wait for other processes, so three at a time still pay on two cores.
+# Not more processes than cores: many tests give the gateway short timeouts.
 test: $(INSTALLED)-dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 drill: $(INSTALLED)-dev
 	$(BIN)/python -m tests.drill $(ARGS)

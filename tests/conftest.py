@@ -1,3 +1,4 @@
+import gc
 import itertools
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from nef_gateway.apis import GRANT_CHOICES
 from nef_gateway.app.gateway import run_gateway
 from nef_gateway.app.listeners import Listeners
 from nef_gateway.settings import gateway as settings
-from tests.support import processes
+from tests.support import contract, processes
 from tests.support.af import Af, Answer
 from tests.support.configuration import ADMIN_TOKEN, ENVIRONMENT, write_configuration
 from tests.support.core import run_core
@@ -20,6 +21,15 @@ from tests.support.valkey import DURABLE, Valkey
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_long_pauses():
+    """Parsing 3GPP's files, or searching them for garbage, would outlast a gateway's timeouts."""
+    gc.disable()
+    contract.read_all()
+    gc.freeze()
+    gc.enable()
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote
 
@@ -57,6 +58,12 @@ def _document(name):
         if type_name == "Failure" and "oneOf" in schema:
             schema["anyOf"] = schema.pop("oneOf")
     return document
+
+
+def read_all():
+    for file in FOLDER.glob("*.yaml") if FOLDER else ():
+        with suppress(yaml.YAMLError):  # it is raised again if a test needs that file
+            _document(file.name)
 
 
 _REGISTRY = Registry(retrieve=lambda name: DRAFT4.create_resource(_document(name)))
